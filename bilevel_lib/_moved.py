@@ -14,20 +14,26 @@ MOVED: dict[str, tuple[str, ...]] = {
     "auto": ("methods.auto",),
     "checking": ("follower.checking",),
     "display": ("model.display",),
+    **{f"engines.{m}": (f"fast.{m}",) for m in ("branch_and_bound", "jit", "simplex", "tableau")},
     "enumeration": ("methods.enumeration", "model.cube"),
     "exact": ("methods.exact",),
     "exact.tender": ("methods.exact.leaf",),
-    "follower.dense": ("engines.tableau", "follower.tableaus"),
-    "follower.jit": ("engines.jit",),
-    "follower.simplex": ("engines.simplex",),
+    "follower.dense": ("fast.tableau", "fast.tableaus"),
+    "follower.jit": ("fast.jit",),
+    "follower.simplex": ("fast.simplex",),
+    **{f"follower.{m}": (f"fast.{m}",) for m in ("compiled", "kernel", "select", "tableaus")},
     "form": ("model.form", "model.numerics"),
     "instances": ("formats",),
     "levels": ("follower.relax_and_respond",),
     "matrices": ("model.matrices",),
     "mibs": ("methods.mibs",),
     "milp": ("engines",),
+    **{f"networks.{m}": (f"learning.{m}",) for m in ("set_network", "set_training")},
+    "neural.families": ("learning.families",),
     "neural.leftovers": ("neural.unsampled",),
-    "neural.walk": ("neural.tabu_search",),
+    "neural.surrogate": ("learning.surrogate",),
+    "neural.tabu_search": ("fast.tabu_search",),
+    "neural.walk": ("fast.tabu_search",),
     "precompile": ("methods.precompile",),
     "problem": ("model.problem", "model.numerics"),
     "result": ("model.result",),
@@ -51,7 +57,7 @@ _PREFIX = f"{__package__}."
 
 
 def _homes(old: str) -> tuple[str, ...]:
-    package, _, module = old.partition(".")
+    package, _, module = old.rpartition(".")
     if old not in MOVED and package in MOVED:
         return (f"{MOVED[package][0]}.{module}",)
     return MOVED.get(old, ())

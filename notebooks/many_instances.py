@@ -41,7 +41,7 @@ from bilevel_lib.booktools import (
     show,
     table,
 )
-from bilevel_lib.neural.families import FamilySolver, generate_game
+from bilevel_lib.learning.families import FamilySolver, generate_game
 
 torch.set_num_threads(1)  # more threads only slow down so small a network
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from bilevel_lib import relax, solve
-from bilevel_lib.follower.select import always_kernels
+from bilevel_lib.fast.select import always_kernels
 from tests.support import assert_solved, assert_sound, brute_force, random_problem
 from tests.support.brute_force import close, minimum, outcome, sign, tender_of
 

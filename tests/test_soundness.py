@@ -9,8 +9,8 @@ from benchmarks.soundness.judge import outcomes
 from benchmarks.soundness.problems import KINDS, draw
 from benchmarks.soundness.trial import RIGHT, fault_in, trial
 from bilevel_lib import check, read_problem, solve
-from bilevel_lib.follower.compiled import CompiledFollower
-from bilevel_lib.follower.select import always_kernels, make_follower
+from bilevel_lib.fast.compiled import CompiledFollower
+from bilevel_lib.fast.select import always_kernels, make_follower
 from bilevel_lib.model.form import normal_form
 from tests.support import brute_force
 

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from bilevel_lib._types import Bits
-from bilevel_lib.neural.surrogate.arguments import cost_of
+from bilevel_lib.learning.surrogate.arguments import cost_of
 
 from .searches import Meter, local
 from .surrogates import Predict, network

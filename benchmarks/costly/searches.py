@@ -8,8 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from bilevel_lib._types import Bits
-from bilevel_lib.neural.surrogate.arguments import region_of
-from bilevel_lib.neural.surrogate.candidates import FIRST_CALLS
+from bilevel_lib.learning.surrogate.arguments import region_of
+from bilevel_lib.learning.surrogate.candidates import FIRST_CALLS
 
 
 class BlackBox(Protocol):

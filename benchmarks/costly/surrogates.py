@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from bilevel_lib._types import Bits, Floats
+from bilevel_lib.learning.surrogate.arguments import FeatureTable, cost_of
+from bilevel_lib.learning.surrogate.candidates import Fit, next_batch
+from bilevel_lib.learning.surrogate.gaussian_process import Learner, targets_of
 from bilevel_lib.networks import train
-from bilevel_lib.neural.surrogate.arguments import FeatureTable, cost_of
-from bilevel_lib.neural.surrogate.candidates import Fit, next_batch
-from bilevel_lib.neural.surrogate.gaussian_process import Learner, targets_of
 
 from .searches import Meter
 

@@ -17,11 +17,11 @@ import numpy as np
 
 from bilevel_lib import Problem, SolverError
 from bilevel_lib._types import Bits
-from bilevel_lib.neural.families import FamilySolver, generate_game, learning, storage
-from bilevel_lib.neural.families.features import FEATURES, describe, greedy
-from bilevel_lib.neural.families.generator import FAMILIES, Family
-from bilevel_lib.neural.families.program import NODES, minimise
-from bilevel_lib.neural.families.recognise import RecognisedGame, recognise
+from bilevel_lib.learning.families import FamilySolver, generate_game, learning, storage
+from bilevel_lib.learning.families.features import FEATURES, describe, greedy
+from bilevel_lib.learning.families.generator import FAMILIES, Family
+from bilevel_lib.learning.families.program import NODES, minimise
+from bilevel_lib.learning.families.recognise import RecognisedGame, recognise
 
 from ..record import output_folder, save
 from ..suites import Case, recorded

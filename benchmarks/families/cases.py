@@ -4,8 +4,8 @@ import csv
 from collections.abc import Iterator
 
 from bilevel_lib import read_problem
-from bilevel_lib.neural.families import generate_game
-from bilevel_lib.neural.families.generator import Family
+from bilevel_lib.learning.families import generate_game
+from bilevel_lib.learning.families.generator import Family
 
 from ..record import external_instances
 from ..suites import Case

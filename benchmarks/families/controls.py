@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from bilevel_lib._types import Bits, Floats
-from bilevel_lib.networks.set_network import SetNetwork, shapes
-from bilevel_lib.networks.set_training import FOCUS
-from bilevel_lib.neural.families.features import FEATURES, Description
-from bilevel_lib.neural.families.game import Game
-from bilevel_lib.neural.families.learning import in_rounds
+from bilevel_lib.learning.families.features import FEATURES, Description
+from bilevel_lib.learning.families.game import Game
+from bilevel_lib.learning.families.learning import in_rounds
+from bilevel_lib.learning.set_network import SetNetwork, shapes
+from bilevel_lib.learning.set_training import FOCUS
 
 #: How many thresholds the rule tries, and the values of a unit of capacity to try with each.
 THRESHOLDS, FACTORS = 32, (0.5, 1.0, 1.5)

@@ -7,8 +7,8 @@ from contextlib import nullcontext
 from typing import Any
 
 from bilevel_lib import InputError, Problem, Result, SolverError, check, solve
-from bilevel_lib.engines.jit import compiled_only
-from bilevel_lib.follower.select import always_kernels
+from bilevel_lib.fast.jit import compiled_only
+from bilevel_lib.fast.select import always_kernels
 
 from .judge import Outcome, outcomes
 from .problems import Case, draw

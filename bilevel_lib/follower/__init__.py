@@ -1,7 +1,17 @@
 """From a tender to the follower's value and optimistic response."""
 
+import math
+
+from .._speedups import compiled
+from ..model.form import Form
 from .reference import CbcFollower, ReferenceFollower
 from .response import Response
-from .select import make_follower
 
 __all__ = ["CbcFollower", "ReferenceFollower", "Response", "make_follower"]
+
+
+def make_follower(form: Form, deadline: float = math.inf) -> ReferenceFollower:
+    """The fastest follower that is installed and can be trusted with ``form``."""
+    make = compiled("select", "make_follower") or ReferenceFollower
+    follower: ReferenceFollower = make(form, deadline)
+    return follower

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..engines.jit import compiled_only
+from ..fast.jit import compiled_only
 from ..follower import make_follower
 from ..follower.run import Run
 from ..formats import generate

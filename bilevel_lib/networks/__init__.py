@@ -1,4 +1,4 @@
-"""The paper's two networks: architecture, sizing and training. The only place for torch."""
+"""The paper's two networks: architecture, sizing and training."""
 
 from typing import TYPE_CHECKING
 

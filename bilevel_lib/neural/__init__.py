@@ -1,10 +1,15 @@
 """The paper's method, piece by piece, and a search with a surrogate for a costly follower."""
 
+from typing import TYPE_CHECKING
+
+from .._lazy import lazy_names
 from .cuts import embed_cuts
 from .embeddings import embed_big_m, embed_convex
 from .sampling import Samples, sample
 from .single_level import Proposal, propose
-from .surrogate.search import SurrogateResult, surrogate_search
+
+if TYPE_CHECKING:
+    from ..learning.surrogate.search import SurrogateResult, surrogate_search
 
 __all__ = [
     "Proposal",
@@ -17,3 +22,8 @@ __all__ = [
     "sample",
     "surrogate_search",
 ]
+
+# These two are no part of the paper, and are loaded only for those who ask.
+__getattr__ = lazy_names(
+    __name__, {"..learning.surrogate.search": ["SurrogateResult", "surrogate_search"]}
+)

@@ -14,10 +14,10 @@ import numpy as np
 from scipy import sparse
 
 from .._types import Bits, Floats
+from ..fast.tabu_search import Landscape, tabu_search
 from ..model.form import Form
 from ..model.numerics import GRID, on_grid
 from ..model.rows import Rows
-from .tabu_search import Landscape, tabu_search
 from .unsampled import UnsampledTenders
 
 #: The search keeps a dense copy of the constraints; larger problems are sampled by CBC alone.

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from bilevel_lib import BilevelModel, check, generate, read_problem
-from bilevel_lib.engines import jit
 from bilevel_lib.errors import OutOfTime
+from bilevel_lib.fast import jit
 from bilevel_lib.follower import ReferenceFollower
 from bilevel_lib.follower.run import Run
 from bilevel_lib.methods import precompile

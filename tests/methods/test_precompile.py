@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from bilevel_lib.engines.compiler import dispatcher
+from bilevel_lib.fast.compiler import dispatcher
 from bilevel_lib.methods.exact.tree import dive
 from bilevel_lib.methods.precompile import compile_kernels
 

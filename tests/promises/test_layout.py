@@ -10,8 +10,9 @@ import pytest
 LIBRARY = Path(__file__).parents[2] / "bilevel_lib"
 #: From the top down. A room may import those after it. `errors` and the private helpers are last.
 ROOMS = (
-    *("__main__", "cli", "experiments", "booktools", "solver", "methods", "neural", "networks"),
-    *("follower", "modelling", "engines", "formats", "model"),
+    *("__main__", "cli", "experiments", "booktools", "solver"),
+    *("learning", "methods", "reformulations", "fast"),
+    *("neural", "networks", "follower", "modelling", "engines", "formats", "model"),
 )
 SOLVERS = ("mip.cbc", "cbcbox", "pyscipopt", "gurobipy", "highspy", "scipy.optimize")
 
@@ -66,8 +67,11 @@ def test_imports_point_down(modules):
     upward = [
         (module, name)
         for module, (_, imports) in modules.items()
-        for name, _ in imports
+        for name, when in imports
         if name.startswith("bilevel_lib.")
+        # `neural` hands on two names of `learning`, lazily.
+        and (module, when) != ("bilevel_lib.neural", "types")
+        and module != "bilevel_lib.neural.sampling_program"
         # A name straight from the front door is for the rooms above it.
         and (depth(name) if name.count(".") > 1 or name in modules else ROOMS.index("solver"))
         < depth(module)
@@ -87,8 +91,8 @@ def test_imports_make_no_circle(modules):
     assert set(TopologicalSorter(graph).static_order()) == set(modules)
 
 
-def test_only_networks_imports_torch(modules):
-    assert {room(module) for module in users(modules, ["torch"])} == {"networks"}
+def test_only_networks_and_learning_import_torch(modules):
+    assert {room(module) for module in users(modules, ["torch"])} == {"networks", "learning"}
 
 
 def test_only_engines_talks_to_a_solver(modules):

@@ -2,8 +2,8 @@
 
 import math
 
-from bilevel_lib.engines import jit
-from bilevel_lib.follower.kernel import break_ties, follow
+from bilevel_lib.fast import jit
+from bilevel_lib.fast.kernel import break_ties, follow
 from bilevel_lib.methods.exact.tree import dive
 from bilevel_lib.methods.search.metropolis import metropolis_walk
 

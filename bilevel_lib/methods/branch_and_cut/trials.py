@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._types import Bits, Floats
 from ...engines.interface import Limits
-from ...engines.tableau import objective_step
+from ...fast.compiled import CompiledFollower
+from ...fast.tableau import objective_step
 from ...follower import ReferenceFollower, make_follower
-from ...follower.compiled import CompiledFollower
 from ...follower.run import Run
 from ...model.numerics import IMPROVEMENT, optimality_tolerance
 from ...model.result import Status

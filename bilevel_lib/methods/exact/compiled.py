@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...engines.tableau import DenseTableau, lay_out
+from ...fast.compiled import CompiledFollower
+from ...fast.tableau import DenseTableau, lay_out
+from ...fast.tableaus import gain_row
 from ...follower import ReferenceFollower
-from ...follower.compiled import CompiledFollower
-from ...follower.tableaus import gain_row
 from ...model.form import Form
 from ...model.numerics import KERNEL_TOLERANCE
 from ...model.rows import Rows

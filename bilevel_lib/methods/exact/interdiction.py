@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from ..._types import Bits, Floats, Ints
-from ...engines.branch_and_bound import minimise, place
-from ...engines.jit import inlined
-from ...engines.tableau import DenseTableau, lay_out
+from ...fast.branch_and_bound import minimise, place
+from ...fast.jit import inlined
+from ...fast.tableau import DenseTableau, lay_out
 from ...model.form import Form
 from ...model.numerics import ROW_TOLERANCE, SOLVE_ERROR
 from ...model.rows import Rows

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Bits, Floats
-from ...engines.branch_and_bound import INFEASIBLE, OPTIMAL, STOPPED
-from ...engines.jit import inlined
-from ...engines.tableau import DenseTableau
-from ...follower.compiled import CompiledFollower
-from ...follower.kernel import break_ties, follow
+from ...fast.branch_and_bound import INFEASIBLE, OPTIMAL, STOPPED
+from ...fast.compiled import CompiledFollower
+from ...fast.jit import inlined
+from ...fast.kernel import break_ties, follow
+from ...fast.tableau import DenseTableau
 from ...model.numerics import SOLVE_ERROR, SUM_ERROR
 
 #: A tender that is refuted by the response left in ``own.best``, refuted otherwise, or not at all.

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 
 from ..._types import Bits
-from ...engines.tableau import objective_step
+from ...fast.tableau import objective_step
 from ...follower import make_follower
 from ...follower.floating import SCIP_INTEGERS
 from ...follower.run import Run

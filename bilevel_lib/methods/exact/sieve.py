@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Bits, Floats, Ints
-from ...engines.branch_and_bound import place
-from ...engines.jit import inlined, inner
-from ...engines.kernel_source import trailing_zeros
-from ...engines.simplex import relax
-from ...engines.tableau import DenseTableau, lay_out
+from ...fast.branch_and_bound import place
+from ...fast.jit import inlined, inner
+from ...fast.kernel_source import trailing_zeros
+from ...fast.simplex import relax
+from ...fast.tableau import DenseTableau, lay_out
 from ...model.form import Form
 from ...model.numerics import KERNEL_CONTRADICTION
 from ...model.rows import Rows

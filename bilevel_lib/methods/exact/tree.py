@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from ..._types import Bits, Floats, Ints, Mask
-from ...engines.branch_and_bound import minimise, place
-from ...engines.jit import inlined, jit
-from ...engines.simplex import relax
-from ...engines.tableau import DenseTableau
+from ...fast.branch_and_bound import minimise, place
+from ...fast.jit import inlined, jit
+from ...fast.simplex import relax
+from ...fast.tableau import DenseTableau
 from ...model.numerics import ROW_TOLERANCE, SOLVE_ERROR
 from .interdiction import Game, separate
 from .leaf import PROMISING, FollowerPrograms, room_left, verdict

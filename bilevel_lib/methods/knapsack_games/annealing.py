@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..._types import Bits, Floats, Ints
-from ...engines.jit import inner, jit
+from ...fast.jit import inner, jit
 from .game import Items
 from .packing import pack
 

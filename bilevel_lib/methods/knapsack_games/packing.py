@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ..._types import Bits, Floats
-from ...engines.jit import inner, jit
+from ...fast.jit import inner, jit
 from .game import Items
 
 #: The most packings in one list. Beyond that, the follower settles for the best that it has.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ...engines.jit import Kernel
+from ...fast.jit import Kernel
 from .packing import SECOND
 
 #: Nominal seconds in a slice.

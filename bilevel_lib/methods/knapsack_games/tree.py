@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Bits, Floats, Ints
-from ...engines.jit import inner, jit
+from ...fast.jit import inner, jit
 from .alternating import BoundTable
 from .interdiction import Interdiction
 

@@ -9,10 +9,10 @@ import math
 from typing import NamedTuple
 
 from ..._types import Bits, Floats, Ints
-from ...engines.branch_and_bound import OPTIMAL, STOPPED
-from ...engines.jit import inlined, reordering
-from ...engines.tableau import DenseTableau
-from ...follower.kernel import break_ties, follow
+from ...fast.branch_and_bound import OPTIMAL, STOPPED
+from ...fast.jit import inlined, reordering
+from ...fast.kernel import break_ties, follow
+from ...fast.tableau import DenseTableau
 from ...model.numerics import KERNEL_TOLERANCE, SEARCH_IMPROVEMENT
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..._types import Bits, Floats
+from ...fast.compiled import CompiledFollower
 from ...follower import ReferenceFollower
-from ...follower.compiled import CompiledFollower
 from ...follower.tender_filter import TenderFilter
 from ...model.form import Form
 from .metropolis import SearchSpace, Walker, metropolis_walk

@@ -13,9 +13,9 @@ from benchmarks.soundness.problems import draw
 from benchmarks.soundness.trial import fault_in
 from bilevel_lib import Problem, SolverError, check, read_problem, solve
 from bilevel_lib.engines.scip import ScipProgram, Stoppable
+from bilevel_lib.fast.select import always_kernels
 from bilevel_lib.follower import ReferenceFollower
 from bilevel_lib.follower.run import Run
-from bilevel_lib.follower.select import always_kernels
 from bilevel_lib.methods.branch_and_cut import schedule, tree
 from bilevel_lib.methods.branch_and_cut.relaxation import relaxation_steps
 from bilevel_lib.methods.branch_and_cut.trials import Trials

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from bilevel_lib import Problem
-from bilevel_lib.engines.jit import compiled_only
 from bilevel_lib.errors import OutOfTime
-from bilevel_lib.follower import Response, make_follower, select
+from bilevel_lib.fast import select
+from bilevel_lib.fast.jit import compiled_only
+from bilevel_lib.follower import Response, make_follower
 from bilevel_lib.follower.run import Run
 from bilevel_lib.formats import generate, read_problem
 from bilevel_lib.methods.enumeration import enumerate_tenders

@@ -12,15 +12,15 @@ import pytest
 from benchmarks.families.controls import _least_squares, threshold_rule
 from bilevel_lib import InputError, UnsupportedProblemError, check, generate, respond
 from bilevel_lib.engines import new_model, optimize
+from bilevel_lib.learning.families import FamilySolver, generate_game, program
+from bilevel_lib.learning.families.features import FEATURES, describe, greedy
+from bilevel_lib.learning.families.generator import FAMILIES
+from bilevel_lib.learning.families.learning import folded
+from bilevel_lib.learning.families.recognise import recognise
+from bilevel_lib.learning.set_network import encode, predict
+from bilevel_lib.learning.set_training import untrained
 from bilevel_lib.networks import Layer, Network
-from bilevel_lib.networks.set_network import encode, predict
-from bilevel_lib.networks.set_training import untrained
 from bilevel_lib.neural import embed_big_m
-from bilevel_lib.neural.families import FamilySolver, generate_game, program
-from bilevel_lib.neural.families.features import FEATURES, describe, greedy
-from bilevel_lib.neural.families.generator import FAMILIES
-from bilevel_lib.neural.families.learning import folded
-from bilevel_lib.neural.families.recognise import recognise
 
 HERE = Path(__file__).parent
 RECORDS = HERE.parents[2] / "data" / "benchmarks"

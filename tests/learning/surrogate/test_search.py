@@ -13,9 +13,9 @@ from scipy.optimize import LinearConstraint
 from tqdm import tqdm
 
 from bilevel_lib import InputError, SolverError
+from bilevel_lib.learning.surrogate import gaussian_process, region, search
 from bilevel_lib.model.cube import cube
 from bilevel_lib.neural import surrogate_search
-from bilevel_lib.neural.surrogate import gaussian_process, region, search
 
 WEIGHTS = np.random.default_rng(0).normal(size=60)
 

@@ -20,11 +20,11 @@ from bilevel_lib import (
     respond,
     write_problem,
 )
-from bilevel_lib.neural.families import generate_game
-from bilevel_lib.neural.families.features import FEATURES, describe
-from bilevel_lib.neural.families.game import Game
-from bilevel_lib.neural.families.generator import FAMILIES
-from bilevel_lib.neural.families.recognise import recognise
+from bilevel_lib.learning.families import generate_game
+from bilevel_lib.learning.families.features import FEATURES, describe
+from bilevel_lib.learning.families.game import Game
+from bilevel_lib.learning.families.generator import FAMILIES
+from bilevel_lib.learning.families.recognise import recognise
 
 FIELDS = (
     *("matrix", "leader_objective", "follower_objective", "follower_variables", "follower_rows"),

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from .._types import Bits, Floats
-from ..engines.branch_and_bound import DOUBT, INFEASIBLE, OPTIMAL
-from ..engines.jit import Kernel
-from ..engines.tableau import DenseTableau
 from ..errors import OutOfTime
+from ..follower.reference import ReferenceFollower, Response
 from ..model.form import Form
 from . import kernel
-from .reference import ReferenceFollower, Response
+from .branch_and_bound import DOUBT, INFEASIBLE, OPTIMAL
+from .jit import Kernel
+from .tableau import DenseTableau
 from .tableaus import own_program, tied_program
 
 #: Under a deadline, a kernel that is interpreted for this many seconds has lost to CBC.

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from ..follower.reference import ReferenceFollower
 from ..model.form import Form
 from .compiled import CompiledFollower
-from .reference import ReferenceFollower
 
 #: CBC answers every tender of this many bits sooner than numba loads. Exact fractions, where they
 #: serve, are faster and manage two bits more.

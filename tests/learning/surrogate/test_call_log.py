@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from bilevel_lib import InputError
+from bilevel_lib.learning.surrogate import calling
 from bilevel_lib.neural import surrogate_search
-from bilevel_lib.neural.surrogate import calling
 
 N, BUDGET = 16, 26
 WEIGHTS = np.random.default_rng(0).normal(size=N)

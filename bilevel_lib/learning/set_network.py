@@ -12,7 +12,7 @@ import numpy as np
 
 from .._types import Bits, Floats
 from ..errors import InputError
-from .network import Layer, Network
+from ..networks.network import Layer, Network
 
 #: Each item's share of a neuron's bias is this small beside its weight, since n of them add up.
 BIAS_SHARE = 0.05

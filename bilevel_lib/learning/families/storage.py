@@ -10,7 +10,7 @@ import numpy as np
 from ..._files import atomic_write
 from ..._types import Floats
 from ...errors import InputError
-from ...networks.set_network import SetNetwork
+from ..set_network import SetNetwork
 from .features import FEATURES
 
 FORMAT_VERSION = 1

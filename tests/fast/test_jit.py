@@ -7,11 +7,11 @@ import time
 import numpy as np
 import pytest
 
-from bilevel_lib.engines import compiler, jit
+from bilevel_lib.fast import compiler, jit
 from tests.support.output import without_notice
 
 CALLER = """
-from bilevel_lib.engines.jit import jit
+from bilevel_lib.fast.jit import jit
 from callee import g
 
 @jit
@@ -19,7 +19,7 @@ def f():
     return g()
 """
 CALLEE = """
-from bilevel_lib.engines.jit import inner
+from bilevel_lib.fast.jit import inner
 from constants import VALUE
 
 @inner
@@ -29,7 +29,7 @@ def g():
 #: Prints the kernel's value, and whether its code came through the cache.
 LOAD = """
 import math
-from bilevel_lib.engines import compiler
+from bilevel_lib.fast import compiler
 from caller import f
 f.load((), math.inf)
 print(f(), bool(compiler.dispatcher(f, False).signatures) and "here" or "cached")

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engines.tableau import DenseTableau, lay_out
 from ..model.form import Form
 from ..model.numerics import KERNEL_RATIO
 from ..model.rows import Rows
+from .tableau import DenseTableau, lay_out
 
 
 def own_program(form: Form) -> DenseTableau | None:

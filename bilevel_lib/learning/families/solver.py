@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...model.problem import Problem
 from ...model.result import Incumbent, Result, Status
 from ...networks import Network
-from ...networks.set_network import SetNetwork
+from ..set_network import SetNetwork
 from . import storage
 from .features import Description, describe
 from .learning import folded, learn

@@ -3,9 +3,9 @@
 import math
 
 from .._types import Bits
-from ..engines.branch_and_bound import INFEASIBLE, minimise, place
-from ..engines.jit import jit
-from ..engines.tableau import DenseTableau
+from .branch_and_bound import INFEASIBLE, minimise, place
+from .jit import jit
+from .tableau import DenseTableau
 
 #: Multiply-adds in one solve, some tens of milliseconds, after which CBC is the better tool.
 MAX_WORK = 2e8

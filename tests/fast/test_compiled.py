@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from bilevel_lib import Problem
-from bilevel_lib.engines import branch_and_bound
 from bilevel_lib.errors import InputError, OutOfTime
-from bilevel_lib.follower import ReferenceFollower, compiled, kernel, make_follower
-from bilevel_lib.follower.compiled import CompiledFollower
+from bilevel_lib.fast import branch_and_bound, compiled, kernel
+from bilevel_lib.fast.compiled import CompiledFollower
+from bilevel_lib.follower import ReferenceFollower, make_follower
 from bilevel_lib.formats import generate
 from bilevel_lib.model.bounds import implied_bounds
 from bilevel_lib.model.cube import cube

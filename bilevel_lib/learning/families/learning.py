@@ -7,7 +7,7 @@ from tqdm import tqdm
 
 from ..._types import Bits, Floats
 from ...networks import Network
-from ...networks.set_network import SetNetwork
+from ..set_network import SetNetwork
 from .features import Description, greedy_benefit
 from .game import Game
 
@@ -31,7 +31,7 @@ def learn(
     seen: Sequence[Description], steps: int, seed: int, progress: bool, neurons: int = NEURONS
 ) -> SetNetwork:
     """A network for games like these, from ``steps`` steps of Adam in each round."""
-    from ...networks.set_training import fit, untrained  # torch is slow to load.
+    from ..set_training import fit, untrained  # torch is slow to load.
 
     random = np.random.default_rng(seed)
     network = untrained(np.vstack([one.features for one in seen]), WIDTH, neurons, random)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Floats, Ints
-from ..engines.jit import inlined, inner, jit
 from ..model.form import Form
 from ..model.numerics import KERNEL_TOLERANCE
 from ..model.rows import Rows
+from .jit import inlined, inner, jit
 
 #: A variable that has moved rests for this many steps.
 TENURE = 5
