@@ -4,6 +4,7 @@ import math
 import re
 from pathlib import Path
 
+from . import ranges
 from ._model import Builder, Model, satisfiable, unused
 from ._text import MAX_LINES, NOT_LINEAR, Malformed, coefficient, error_at, limit, quoted, read_text
 
@@ -51,11 +52,14 @@ _SIGNATURES = (
     r"\\\* .* \*\\\n",  # PuLP and Pyomo
     r"\\Problem name:",  # CBC, and so python-mip
 )
+_STRAY_SEMICOLON = re.compile(r"(?im)^([ \t]*+end)\s*+;")
 _NOT_A_KEYWORD = re.compile(r"[ \t]*+[:<>=]")
 
 
-def read_lp(path: Path) -> Model:
+def read_lp(path: Path, pairs: list[ranges.Pair]) -> Model:
+    """Read ``path``, and add to ``pairs`` the rows that a comment marks as one ranged row."""
     text = read_text(path)
+    pairs += ranges.commented_pairs(text)
     if text.count("+") + text.count("-") > 2 * MAX_LINES:
         raise error_at(path, None, f"the file exceeds the limit of {2 * MAX_LINES:,} signs")
     # The second byte of a Japanese or Chinese letter may be a backslash, which would hide the rest.
@@ -64,7 +68,7 @@ def read_lp(path: Path) -> Model:
         line = text.count("\n", 0, clash.start()) + 1
         raise error_at(path, line, cause + "and put a space before each comment")
     title = re.search(r"(?i)\\ ?Problem name:(.*)", text[:1000])
-    parser = _Parser(path, re.sub(r"\\.*", "", text))
+    parser = _Parser(path, _STRAY_SEMICOLON.sub(r"\1", re.sub(r"\\.*", "", text)))
     parser.by_program = any(re.match(signature, text[:1000]) for signature in _SIGNATURES)
     del text
     parser.name = title[1].strip() if title else ""

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
+from . import ranges
 from ._model import Model, slices, unused
 from ._text import STAMP, spell
 from .lp_reader import KEYWORD, NAME, NUMERALS
@@ -18,11 +19,19 @@ def name_fault(name: str) -> str | None:
     return "it is a keyword" if KEYWORD.fullmatch(name) or name.lower() in _RESERVED else None
 
 
-def lp_lines(model: Model) -> Iterator[str]:
+def trips_solvers(name: str) -> bool:
+    """Whether CBC, HiGHS or SCIP may fail on a name that our own reader takes."""
+    return bool(re.search(r"(?i)^(inf|nan)|[\[\]/]", name))
+
+
+def lp_lines(model: Model, pairs: Iterable[ranges.Pair] = ()) -> Iterator[str]:
+    """The lines of a model whose ranged rows have been split into ``pairs``."""
+
     def terms(entries: Iterable[tuple[int, float]]) -> list[str]:
         return [f"{_signed(value)} {model.names[j]}" for j, value in entries]
 
     yield from (f"\\ {STAMP}", f"\\ Problem name: {model.title}")
+    yield from map(ranges.comment, pairs)
     yield "Maximize" if model.leader_sense == "max" else "Minimize"
     # Every variable is listed here, at zero cost if need be, because this fixes their order.
     objective = terms(enumerate(model.leader_objective.tolist()))
@@ -31,15 +40,13 @@ def lp_lines(model: Model) -> Iterator[str]:
     yield "Subject To"
     for i, entries in enumerate(slices(model.matrix)):
         lower, upper = model.row_lower[i], model.row_upper[i]
-        head = f"{model.row_names[i]}:"
         if lower == upper:
             tail = f"= {spell(upper)}"
         elif upper == math.inf:
             tail = f">= {spell(lower)}"
         else:
-            head += f" {spell(lower)} <=" if lower > -math.inf else ""
             tail = f"<= {spell(upper)}"
-        yield from _wrapped([head, *terms(entries or [(0, 0.0)]), tail])
+        yield from _wrapped([f"{model.row_names[i]}:", *terms(entries or [(0, 0.0)]), tail])
     yield "Bounds"
     for name, lower, upper in zip(model.names, model.lower, model.upper, strict=True):
         if upper < math.inf:

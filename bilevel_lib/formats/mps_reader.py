@@ -121,7 +121,9 @@ class _Parser(Builder):
 
     def after_header(self, words: list[str]) -> list[str]:
         """Enter the section that the line opens, if any, and return the words that remain."""
-        key = words[0].upper().removesuffix(":") if words else ""
+        if words[1:] == [";"] or (words == [";"] and self.section == "ENDATA"):
+            words = words[:-1]
+        key = words[0].upper().rstrip(":;") if words else ""
         foreign = key not in _SECTIONS and not self.line[0].isspace()
         takes_words = "ROWS" not in self.seen or foreign
         if key not in _KEYWORDS or (len(words) > 1 and not takes_words and key != "OBJSENSE"):

@@ -23,9 +23,17 @@ def name_fault(name: str, fixed: bool) -> str | None:
     return "the limit is 150 bytes" if len(name.encode()) > 150 else None
 
 
+def trips_solvers(name: str) -> bool:
+    """Whether HiGHS would take a line that begins with this name for a section's heading."""
+    return name.upper() in ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION")
+
+
 def mps_lines(model: Model, fixed: bool) -> Iterator[str]:
     record = _fixed_record if fixed else _free_record
+    # HiGHS misreads a file in which a set has the name of a row or a column.
+    taken = {*model.names, *model.row_names}
     objective = unused("obj", set(model.row_names))
+    sides, widths, bounds = (unused(name, taken) for name in ("rhs", "range", "bound"))
     limits = zip(model.row_names, model.row_lower.tolist(), model.row_upper.tolist(), strict=True)
     rows = [(name, *_row(name, lower, upper)) for name, lower, upper in limits]
     yield f"* {STAMP}"
@@ -50,15 +58,15 @@ def mps_lines(model: Model, fixed: bool) -> Iterator[str]:
         yield _marker(False)
     yield "RHS"
     if model.constant:
-        yield record("", "rhs", objective, spell(-model.constant))
-    yield from (record("", "rhs", name, spell(side)) for name, _, side, _ in rows if side)
+        yield record("", sides, objective, spell(-model.constant))
+    yield from (record("", sides, name, spell(side)) for name, _, side, _ in rows if side)
     if any(width for *_, width in rows):
         yield "RANGES"
-        yield from (record("", "range", name, width) for name, _, _, width in rows if width)
+        yield from (record("", widths, name, width) for name, _, _, width in rows if width)
     yield "BOUNDS"
     for j, name in enumerate(model.names):
         for kind, value in _bounds(model.lower[j], model.upper[j], model.integer[j]):
-            yield record(kind, "bound", name, value)
+            yield record(kind, bounds, name, value)
     yield "ENDATA"
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..model.problem import Problem
+from . import ranges
 from ._paths import MODEL_KINDS, as_path, find_auxiliary, models_beside, split_name
 from ._text import NO_SENSE, error_at
 from .aux_reader import Auxiliary, read_auxiliary
@@ -83,7 +84,8 @@ def read_source(
     auxiliary = read_auxiliary(file) if kind == "aux" else None
     if auxiliary:
         file = _model_file(auxiliary)
-    model = read_lp(file) if split_name(file)[1] == "lp" else read_mps(file, notes)
+    pairs: list[ranges.Pair] = []
+    model = read_lp(file, pairs) if split_name(file)[1] == "lp" else read_mps(file, notes)
     auxiliary = auxiliary or read_auxiliary(find_auxiliary(file) if aux is None else as_path(aux))
     name = auxiliary["@NAME"][0].text if auxiliary["@NAME"] else model.name
     model = replace(model, name=name or split_name(file)[0])
@@ -95,7 +97,7 @@ def read_source(
     else:
         columns = auxiliary.positions("LC", model.names)
         problem = auxiliary.problem(model, columns, auxiliary.positions("LR", model.row_names))
-    return Source(problem, (file, auxiliary.path), notes)
+    return Source(ranges.join(problem, pairs), (file, auxiliary.path), notes)
 
 
 def _model_file(aux: Auxiliary) -> Path:

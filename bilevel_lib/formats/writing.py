@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
@@ -14,8 +15,8 @@ from .._files import atomic_write
 from ..errors import InputError
 from ..model.numerics import INFINITE
 from ..model.problem import Problem
-from . import aux_writer, lp_writer, mps_writer
-from ._model import Model
+from . import aux_writer, lp_writer, mps_writer, ranges
+from ._model import Model, some
 from ._paths import MODEL_KINDS, as_path, auxiliary_target, same_file, split_name
 from ._text import MAX_BYTES, MAX_LINES, Malformed, error_at, quoted
 from .interdiction import contract
@@ -91,7 +92,9 @@ def _renamed(problem: Problem) -> Problem:
 def _contents(
     problem: Problem, file: Path, dialect: Dialect, fixed: bool
 ) -> tuple[Iterable[str], Iterable[str]]:
-    is_lp, model = split_name(file)[1] == "lp", Model.of(problem)
+    is_lp = split_name(file)[1] == "lp"
+    problem, pairs = ranges.split(problem) if is_lp else (problem, [])
+    model = Model.of(problem)
     if problem.matrix.nnz > MAX_LINES:
         raise Malformed(_TOO_LARGE)
     limits = problem.lower, problem.upper, problem.row_lower, problem.row_upper
@@ -112,7 +115,20 @@ def _contents(
         listed = np.concatenate([problem.follower_variables, problem.follower_rows])
         names = (n for n, on in zip([*model.names, *model.row_names], listed, strict=True) if on)
         _check_names(names, aux_writer.name_fault, f"the {dialect} dialect")
-    return lp_writer.lp_lines(model) if is_lp else mps_writer.mps_lines(model, fixed), aux_lines
+    if is_lp:
+        _warn_of(filter(lp_writer.trips_solvers, [*model.names, *model.row_names]), file)
+        return lp_writer.lp_lines(model, pairs), aux_lines
+    _warn_of(filter(mps_writer.trips_solvers, model.names), file)
+    return mps_writer.mps_lines(model, fixed), aux_lines
+
+
+def _warn_of(names: Iterable[str], file: Path) -> None:
+    if awkward := list(names):
+        warnings.warn(
+            f"{file}: other solvers may misread or refuse {some(awkward)} as a name; "
+            "--rename, or rename=True in Python, writes plain names",
+            stacklevel=4,
+        )
 
 
 def _check_names(names: Iterable[str], fault: Callable[[str], str | None], label: str) -> None:
