@@ -66,6 +66,7 @@ def awkward_problem(seed, short):
     ("name", "fixed"),
     [("a.mps", False), ("a.mps", True), ("a.MPS.gz", False), ("a b.lp", False), ("a.lp.gz", False)],
 )
+@pytest.mark.filterwarnings("ignore:.*other solvers may misread")
 def test_round_trip_is_exact(tmp_path, name, fixed, dialect):
     problems = [awkward_problem(seed, short=fixed) for seed in range(40)]
     for problem in problems + ([] if fixed else [random_problem(seed) for seed in range(10)]):
