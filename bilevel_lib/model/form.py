@@ -101,6 +101,10 @@ def normal_form(problem: Problem) -> Form:
     Raises:
         UnsupportedProblemError: If a tender variable is continuous or unbounded.
     """
+    if not problem.is_linear:
+        from .quadratic import what_is_not_linear
+
+        raise UnsupportedProblemError(f"this method cannot take {what_is_not_linear(problem)}")
     tender = problem.tender
     leader_rows, follower_rows = (_rows(problem, problem.follower_rows == f) for f in (False, True))
     lower, upper = _tightened_bounds(problem, tender, leader_rows, follower_rows)

@@ -1,6 +1,7 @@
-"""The one problem model: a linear bilevel program in the user's own variables."""
+"""The one problem model: a bilevel program in the user's own variables."""
 
 import copy
+import inspect
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
@@ -11,21 +12,10 @@ from scipy import sparse
 
 from .._types import Floats, Ints, Mask, Sense
 from ..errors import InputError
-from .display import (
-    MAX_TERMS,
-    Lines,
-    Summary,
-    abridged,
-    abridged_lines,
-    count_text,
-    expression_text,
-    name_text,
-    range_text,
-)
 
 
 class Problem:
-    """A linear bilevel program with an optimistic follower.
+    """A bilevel program with linear constraints, and linear or quadratic objectives.
 
     All variables share one vector ``v`` and all rows one matrix,
     ``row_lower <= matrix @ v <= row_upper``. Two masks say which belong to the follower.
@@ -52,10 +42,19 @@ class Problem:
         names: Variable names; by default x0, x1, … for the leader and y0, y1, … for the follower.
         row_names: Row names; by default u0, u1, … for the leader and l0, l1, … for the follower.
         name: A name for the problem.
+        leader_quadratic: A square matrix Q, which adds ``v @ Q @ v / 2`` to the leader's objective.
+        follower_quadratic: The same for the follower. Each term must hold a variable of the
+            follower, whose problem must be convex in its own variables.
+        duals: For each variable that stands for a dual, by its column, the number of its follower
+            row. It counts among the leader's variables, and the follower must not see it.
 
     Raises:
         InputError: If sizes disagree, a name repeats, or a number is NaN.
+        UnsupportedProblemError: If the follower is not convex, or has no such dual.
     """
+
+    #: Where the variables of the model that made this problem look up their values.
+    _solution: dict[str, float] | None = None
 
     def __init__(
         self,
@@ -76,6 +75,9 @@ class Problem:
         names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
         name: str = "problem",
+        leader_quadratic: Any = None,
+        follower_quadratic: Any = None,
+        duals: Mapping[int, int] | None = None,
     ) -> None:
         self.name = str(name)
         self.matrix = as_matrix("matrix", matrix)
@@ -99,7 +101,14 @@ class Problem:
         self.constant = float(_vector("constant", constant, ("the objective",), both)[0])
         self.leader_sense = _sense("leader_sense", leader_sense)
         self.follower_sense = _sense("follower_sense", follower_sense)
+        self.leader_quadratic = _symmetric("leader_quadratic", leader_quadratic, columns)
+        self.follower_quadratic = _symmetric("follower_quadratic", follower_quadratic, columns)
+        self.duals = dict(duals or {})
         self._check_coefficients()
+        if not self.is_linear:
+            from .quadratic import check_terms
+
+            check_terms(self)
 
     def _check_coefficients(self) -> None:
         for entry in np.flatnonzero(~np.isfinite(self.matrix.data))[:1]:
@@ -114,12 +123,49 @@ class Problem:
 
     @property
     def tender(self) -> Ints:
-        """Indices of the tender, the leader's variables that appear in follower rows."""
+        """Indices of the tender, the leader's variables in the follower's rows or objective."""
         seen = np.zeros(len(self.names), dtype=bool)
         seen[self.matrix[np.flatnonzero(self.follower_rows)].indices] = True
+        seen[self.follower_quadratic.indices] = True
         return np.flatnonzero(seen & ~self.follower_variables)
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether the problem has neither a quadratic term nor a dual."""
+        return not (self.leader_quadratic.nnz or self.follower_quadratic.nnz or self.duals)
+
     # The methods below serve the rest of the library. A problem with products overrides some.
+
+    def leader_value(self, v: Floats) -> float:
+        """The leader's objective at a point that has a value for each column.
+
+        :meta private:
+        """
+        return float((self.leader_objective + self.leader_quadratic @ v / 2) @ v + self.constant)
+
+    def follower_value(self, v: Floats) -> float:
+        """The same for the follower.
+
+        :meta private:
+        """
+        return float((self.follower_objective + self.follower_quadratic @ v / 2) @ v) + 0.0
+
+    def remember(self, values: Mapping[str, float]) -> None:
+        """Make a solve's point the value ``x.x`` of each variable of the model, if there is one.
+
+        :meta private:
+        """
+        if self._solution is not None:
+            self._solution.clear()
+            self._solution.update(values)
+
+    def replaced(self, **changes: Any) -> "Problem":
+        """A plain problem with the same arguments, but for ``changes``.
+
+        :meta private:
+        """
+        kept = {key: getattr(self, key) for key in inspect.signature(Problem).parameters}
+        return Problem(**kept | changes)
 
     def tender_names(self) -> list[str]:
         """The user's names of the tender's variables.
@@ -179,10 +225,14 @@ class Problem:
         )
 
     def __str__(self) -> str:
-        return _summary(self).text()
+        from .printing import summary
+
+        return summary(self).text()
 
     def _repr_html_(self) -> str:
-        return _summary(self).html()
+        from .printing import summary
+
+        return summary(self).html()
 
 
 def as_matrix(label: str, value: Any) -> sparse.csr_array:
@@ -198,6 +248,16 @@ def as_matrix(label: str, value: Any) -> sparse.csr_array:
     matrix.eliminate_zeros()
     matrix.data.flags.writeable = False
     return matrix
+
+
+def _symmetric(label: str, value: Any, size: int) -> sparse.csr_array:
+    """The symmetric matrix that gives the same quadratic terms."""
+    if value is None:
+        return sparse.csr_array((size, size))
+    matrix = as_matrix(label, value)
+    if matrix.shape != (size, size) or not np.isfinite(matrix.data).all():
+        raise InputError(f"{label} must hold finite numbers, in the shape {(size, size)}")
+    return as_matrix(label, (matrix + matrix.T) / 2)
 
 
 def from_terms(rows: Sequence[Mapping[int, Any]], columns: int) -> sparse.csr_array:
@@ -265,48 +325,3 @@ def _sense(label: str, value: Sense) -> Sense:
     if value not in ("min", "max"):
         raise InputError(f"{label} must be 'min' or 'max', not {value!r}")
     return value
-
-
-def _summary(problem: Problem) -> Summary:
-    names = abridged(problem.tender_names(), name_text, MAX_TERMS)
-    levels = [_level(*problem._as_written(), follower) for follower in (False, True)]
-    sections = [*levels, ("", [("tender", ", ".join(names) or "none")])]
-    return Summary(f"Problem: {name_text(problem.name)}", sections)
-
-
-def _level(problem: Problem, count: int, follower: bool) -> tuple[str, Lines]:
-    variables = np.flatnonzero(problem.follower_variables[:count] == follower)
-    rows = np.flatnonzero(problem.follower_rows == follower)
-    sense = problem.follower_sense if follower else problem.leader_sense
-    objective = problem.follower_objective if follower else problem.leader_objective
-    used = np.flatnonzero(objective)
-    formula = expression_text(
-        problem.names, used, objective[used], 0.0 if follower else problem.constant
-    )
-
-    def row(i: int) -> tuple[str, str]:
-        span = slice(*problem.matrix.indptr[i : i + 2])
-        body = expression_text(
-            problem.names, problem.matrix.indices[span], problem.matrix.data[span]
-        )
-        return name_text(problem.row_names[i]), range_text(
-            body, problem.row_lower[i], problem.row_upper[i]
-        )
-
-    domains: dict[tuple[bool, float, float], list[int]] = {}
-    for j in variables.tolist():
-        domains.setdefault((problem.integer[j], problem.lower[j], problem.upper[j]), []).append(j)
-
-    def domain(key: tuple[bool, float, float]) -> tuple[str, str]:
-        names = ", ".join(abridged(domains[key], lambda j: name_text(problem.names[j]), MAX_TERMS))
-        if key == (True, 0, 1):
-            return "binary", names
-        return "integer" if key[0] else "continuous", range_text(names, *key[1:])
-
-    counts = f"{count_text(len(variables), 'variable')}, {count_text(len(rows), 'constraint')}"
-    lines = [
-        (f"{sense}imise", formula),
-        *abridged_lines(rows, row),
-        *abridged_lines(list(domains), domain),
-    ]
-    return f"{'Follower' if follower else 'Leader'}: {counts}", lines

@@ -1,0 +1,68 @@
+"""A problem as a short text, level by level."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .display import (
+    MAX_TERMS,
+    Lines,
+    Summary,
+    abridged,
+    abridged_lines,
+    count_text,
+    expression_text,
+    name_text,
+    range_text,
+)
+from .quadratic import product_name, products
+
+if TYPE_CHECKING:
+    from .problem import Problem
+
+
+def summary(problem: "Problem") -> Summary:
+    names = abridged(problem.tender_names(), name_text, MAX_TERMS)
+    levels = [_level(*problem._as_written(), follower) for follower in (False, True)]
+    sections = [*levels, ("", [("tender", ", ".join(names) or "none")])]
+    return Summary(f"Problem: {name_text(problem.name)}", sections)
+
+
+def _level(problem: "Problem", count: int, follower: bool) -> tuple[str, Lines]:
+    variables = np.flatnonzero(problem.follower_variables[:count] == follower)
+    rows = np.flatnonzero(problem.follower_rows == follower)
+    sense = problem.follower_sense if follower else problem.leader_sense
+    objective = problem.follower_objective if follower else problem.leader_objective
+    quadratic = problem.follower_quadratic if follower else problem.leader_quadratic
+    terms = [(problem.names[j], objective[j]) for j in np.flatnonzero(objective)]
+    terms += [(product_name(problem, *pair), w) for pair, w in products(quadratic).items()]
+    names, weights = [name for name, _ in terms], [weight for _, weight in terms]
+    constant = 0.0 if follower else problem.constant
+    formula = expression_text(names, range(len(terms)), weights, constant)
+
+    def row(i: int) -> tuple[str, str]:
+        span = slice(*problem.matrix.indptr[i : i + 2])
+        body = expression_text(
+            problem.names, problem.matrix.indices[span], problem.matrix.data[span]
+        )
+        return name_text(problem.row_names[i]), range_text(
+            body, problem.row_lower[i], problem.row_upper[i]
+        )
+
+    domains: dict[tuple[bool, float, float], list[int]] = {}
+    for j in variables.tolist():
+        domains.setdefault((problem.integer[j], problem.lower[j], problem.upper[j]), []).append(j)
+
+    def domain(key: tuple[bool, float, float]) -> tuple[str, str]:
+        names = ", ".join(abridged(domains[key], lambda j: name_text(problem.names[j]), MAX_TERMS))
+        if key == (True, 0, 1):
+            return "binary", names
+        return "integer" if key[0] else "continuous", range_text(names, *key[1:])
+
+    counts = f"{count_text(len(variables), 'variable')}, {count_text(len(rows), 'constraint')}"
+    lines = [
+        (f"{sense}imise", formula),
+        *abridged_lines(rows, row),
+        *abridged_lines(list(domains), domain),
+    ]
+    return f"{'Follower' if follower else 'Leader'}: {counts}", lines
