@@ -8,7 +8,7 @@ RESULTS ?= reruns/results
 # Further options for the command behind a target, such as ARGS="--workers 1".
 ARGS ?=
 
-.PHONY: book pdf slides labs grade test lint browser-check reproduce compare book-from-rerun lab lock kernels
+.PHONY: book pdf slides labs grade test test-lowest check-colab lint browser-check reproduce compare book-from-rerun lab lock kernels
 
 book: kernels
 	$(RUN) -m book.tools build $(ARGS)
@@ -27,6 +27,25 @@ grade: .venv/ready
 
 test: kernels
 	$(RUN) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+test-lowest: _build/lowest/ready
+	_build/lowest/bin/python -m bilevel_lib compile
+	_build/lowest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+_build/lowest/ready: pyproject.toml
+	mkdir -p _build
+	$(PYTHON) -m scripts.versions lowest >_build/lowest.txt
+	$(PYTHON) scripts/install.py --venv _build/lowest --constraints _build/lowest.txt
+	touch $@
+
+# The library comes from a wheel, so that the chapters do not take this clone for their own.
+check-colab: book
+	$(RUN) -m scripts.versions colab >_build/colab.txt
+	rm -rf _build/wheel
+	$(RUN) -m pip wheel --quiet --no-deps --wheel-dir _build/wheel "git+file://$$PWD"
+	$(PYTHON) scripts/install.py --venv _build/colab --constraints _build/colab.txt --wheel _build/wheel/*.whl
+	_build/colab/bin/python -m pip install --quiet --no-compile --requirement _build/colab.txt
+	$(RUN) -m book.tools downloads --venv _build/colab $(ARGS)
 
 lint: .venv/ready
 	$(RUN) -m ruff check .

@@ -1,11 +1,10 @@
 """The paper's method: time per sample, training against batch size 16, and a whole solve.
 
 It uses the authors' instances if a folder of outside instances is named, else the project's.
-About two minutes on one core.
+About two minutes on one core. This needs Linux or macOS.
 """
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -23,6 +22,7 @@ from bilevel_lib.networks import train
 from bilevel_lib.neural import sample
 from bilevel_lib.neural.sampling_program import SamplingProgram, random_quadratic
 
+from .memory import peak_at_exit
 from .record import external_instances, save
 
 SAMPLES = 1000
@@ -66,13 +66,13 @@ def whole_solve(arguments: list[str], kind: str) -> Row:
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout is not None
         answer = json.loads(process.stdout.read())
-        usage = os.wait4(process.pid, 0)[2]
+        peak = peak_at_exit(process.pid)
     return {
         "network": kind,
         "status": answer["status"],
         "objective": answer["objective"],
         "seconds": time.perf_counter() - start,
-        "peak_mb": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+        "peak_mb": peak / 2**20,
     }
 
 

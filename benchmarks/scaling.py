@@ -5,8 +5,6 @@ set, then gives the default method a few seconds. Memory is the peak of the whol
 and the libraries included. This needs Linux or macOS.
 """
 
-import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -20,6 +18,7 @@ from bilevel_lib.errors import OutOfTime
 from bilevel_lib.follower import make_follower
 from bilevel_lib.model.form import normal_form
 
+from .memory import own_peak
 from .suites import Case, measure_all, warm_up
 
 SETTINGS: dict[str, Any] = {"time_limit": 5.0, "follower_seconds": 1.0, "seed": 0}
@@ -44,7 +43,6 @@ def follower_seconds(problem: Problem) -> float | None:
 def measure_here(problem: Problem) -> dict[str, Any]:
     row: dict[str, Any] = {"follower_seconds": follower_seconds(problem)}
     result = solve(problem, time_limit=SETTINGS["time_limit"], progress=False)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return row | {
         "nonzeros": int(problem.matrix.nnz),
         "status": str(result.status),
@@ -52,7 +50,7 @@ def measure_here(problem: Problem) -> dict[str, Any]:
         "gap": result.gap,
         "first_point_seconds": result.history[0].seconds if result.history else None,
         "seconds": result.seconds,
-        "peak_mb": peak / 1e6 * (1 if sys.platform == "darwin" else 1024),
+        "peak_mb": own_peak() / 1e6,
     }
 
 

@@ -281,6 +281,7 @@ say(f"""
 #
 # Run each of these as `python -m benchmarks.NAME`. It writes its record to `reruns/benchmarks`, or to
 # the folder that `BILEVEL_BENCHMARKS` names. The top of its source file says how long it takes.
+# `field`, like `neural` and `scaling` above, measures memory in a way that needs Linux or macOS.
 #
 # | `NAME` | What it measures | Chapter |
 # |:--|:--|:--|

@@ -19,6 +19,9 @@ OLDEST_MACOS = 15
 #: Names another index of PyTorch's CPU builds, or is "none" to ask no such index.
 INDEX_VARIABLE = "BILEVEL_TORCH_INDEX"
 CPU_INDEX = "https://download.pytorch.org/whl/cpu"
+#: Without long paths, Windows allows a folder's path this many characters. PyTorch 2.13 keeps a
+#: licence in a folder that lies this many below the environment.
+WINDOWS_FOLDER_LIMIT, TORCH_DEPTH = 247, 179
 
 
 def obstacle(python: str, system: str, machine: str, macos: str) -> str | None:
@@ -36,11 +39,36 @@ def obstacle(python: str, system: str, machine: str, macos: str) -> str | None:
     return None
 
 
-def locked_torch(python: str) -> str:
-    """The version of PyTorch that the lock gives a Python such as "3.12"."""
+def path_obstacle(environment: str) -> str | None:
+    """Why PyTorch would not fit below this folder on Windows, or None if it would."""
+    room = WINDOWS_FOLDER_LIMIT - TORCH_DEPTH
+    if len(environment) <= room or _takes_long_paths():
+        return None
+    return (
+        f"PyTorch has paths that are too long for Windows below {environment}. Use a folder whose "
+        f"path has at most {room} characters, such as C:\\bilevel\\.venv, or turn on long paths: "
+        "https://pip.pypa.io/warnings/enable-long-paths"
+    )
+
+
+def _takes_long_paths() -> bool:
+    if sys.platform != "win32":
+        return True
+    import winreg
+
+    place = r"SYSTEM\CurrentControlSet\Control\FileSystem"
+    try:
+        with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place) as key:
+            return bool(winreg.QueryValueEx(key, "LongPathsEnabled")[0])
+    except OSError:
+        return False
+
+
+def locked_torch(python: str, constraints: Path | None = None) -> str:
+    """The version of PyTorch for a Python such as "3.12", from ``constraints`` or the lock."""
     pins = re.findall(
         r"^torch==(\S+)(?: ; python_full_version (<|>=) '([\d.]+)')?$",
-        LOCK.read_text(encoding="utf-8"),
+        "\n".join(file.read_text(encoding="utf-8") for file in (constraints, LOCK) if file),
         re.MULTILINE,
     )
     for version, sign, limit in pins:
@@ -69,7 +97,7 @@ def _output(python: str, code: str) -> str:
     return done.stdout.strip()
 
 
-def install(environment: Path | None, target: str, editable: bool) -> None:
+def install(environment: Path | None, target: str, editable: bool, constraints: Path) -> None:
     """Install ``target`` into a virtual environment, made if need be, or beside this Python."""
     python = sys.executable
     if environment is not None:
@@ -77,7 +105,8 @@ def install(environment: Path | None, target: str, editable: bool) -> None:
     exists = Path(python).exists()
     code = "import sys; print(*sys.version_info[:2], sep='.')"
     version = _output(python if exists else sys.executable, code)
-    if reason := obstacle(version, sys.platform, platform.machine(), platform.mac_ver()[0]):
+    reason = obstacle(version, sys.platform, platform.machine(), platform.mac_ver()[0])
+    if reason := reason or path_obstacle(str(environment or sys.prefix)):
         raise SystemExit(f"error: {reason}")
     if not exists:
         try:
@@ -88,7 +117,7 @@ def install(environment: Path | None, target: str, editable: bool) -> None:
     pip = [python, "-m", "pip", "install", "--quiet"]
     # Only on Linux does the ordinary PyTorch come with CUDA. A build that is already there stays.
     if sys.platform == "linux":
-        torch = locked_torch(version)
+        torch = locked_torch(version, constraints)
         code = "import importlib.metadata as m; print(*(d.version for d in m.distributions(%s)))"
         if _output(python, code % "name='torch'").partition("+")[0] != torch:
             print("Installing PyTorch's CPU build.", flush=True)
@@ -100,7 +129,7 @@ def install(environment: Path | None, target: str, editable: bool) -> None:
                 )
     print(f"Installing {target}, which takes a few minutes the first time.", flush=True)
     how = "--editable" if editable else "--no-compile"
-    subprocess.run([*pip, "--constraint", LOCK.name, how, target], check=True, cwd=ROOT)
+    subprocess.run([*pip, "--constraint", str(constraints), how, target], check=True, cwd=ROOT)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -112,10 +141,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     what = parser.add_mutually_exclusive_group()
     what.add_argument("--extras", default="dev", help="with commas between (default: dev)")
     what.add_argument("--wheel", type=Path, help="install this wheel of the library alone")
+    parser.add_argument(
+        "--constraints", type=Path, default=LOCK, help="a file of versions to use for the lock"
+    )
     options = parser.parse_args(argv)
+    if not options.constraints.is_file():
+        parser.error(f"there is no file {options.constraints}")
     target = str(options.wheel.resolve()) if options.wheel else f".[{options.extras}]"
     try:
-        install(None if options.here else options.venv.absolute(), target, not options.wheel)
+        environment = None if options.here else options.venv.absolute()
+        install(environment, target, not options.wheel, options.constraints.resolve())
     except subprocess.CalledProcessError as error:
         print(f"error: this step failed: {' '.join(error.cmd)}", file=sys.stderr)
         return error.returncode

@@ -46,7 +46,10 @@ def install() -> None:
     """Install the library with what the chapters need. A failure raises ``RuntimeError``."""
     python = "{}.{}".format(*sys.version_info)
     computer = (sys.platform, platform.machine(), platform.mac_ver()[0])
-    if reason := _INSTALL["obstacle"](python, *computer):
+    reason = _INSTALL["obstacle"](python, *computer)
+    if not reason and "torch" not in installed():
+        reason = _INSTALL["path_obstacle"](sys.prefix)
+    if reason:
         raise RuntimeError(f"The library cannot be installed: {reason}")
     print("Installing the book's library, which takes a few minutes the first time.", flush=True)
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-compile"]

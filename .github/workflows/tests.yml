@@ -27,6 +27,22 @@ jobs:
       - run: make lint
       - run: make lock ARGS=--check
 
+  other-versions:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { target: test-lowest, python: "3.11" }
+          - { target: check-colab, python: "3.13" }
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: ${{ matrix.python }}
+      - run: make ${{ matrix.target }}
+
   test:
     strategy:
       fail-fast: false

@@ -1,10 +1,9 @@
 """The default method on the field's instances: ``python -m benchmarks.field``.
 
-Run it on two free cores. It takes about half an hour, and resumes if it is stopped.
+Run it on two free cores, on Linux or macOS. It takes about half an hour, and
+resumes if it is stopped.
 """
 
-import resource
-import sys
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 from bilevel_lib import Result, solve
 from bilevel_lib.formats import read_problem
 
+from ..memory import childrens_peak, own_peak
 from ..suites import Case, measure_all, outcome, thinned, warm_up
 from .instances import listed
 from .points import keep_point
@@ -34,11 +34,7 @@ def solved(case: Case, limit: float) -> Result:
 
 def peak_megabytes() -> int:
     """The most that this process has ever held, plus the most that any worker has."""
-    peaks = (
-        resource.getrusage(who).ru_maxrss
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
-    return sum(peaks) // (2**20 if sys.platform == "darwin" else 2**10)
+    return (own_peak() + childrens_peak()) // 2**20
 
 
 def measure(case: Case) -> dict[str, Any]:

@@ -1,12 +1,14 @@
+import subprocess
 import sys
 import threading
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from importlib import metadata
 
 import pytest
 
-from scripts import install
+from scripts import install, versions
 
 
 @pytest.mark.parametrize(
@@ -33,6 +35,42 @@ def test_each_python_has_a_locked_torch(tmp_path, monkeypatch):
         "torch==1.0 ; python_full_version < '3.13'\ntorch==2.0 ; python_full_version >= '3.13'\n"
     )
     assert [install.locked_torch(python) for python in ("3.9", "3.13")] == ["1.0", "2.0"]
+
+
+def test_other_constraints_come_before_the_lock(tmp_path):
+    file = tmp_path / "lowest.txt"
+    file.write_text("".join(f"{name}=={pin}\n" for name, pin in versions.lowest().items()))
+    assert install.locked_torch("3.11", file) == versions.lowest()["torch"]
+    file.write_text("numpy==2\n")
+    assert install.locked_torch("3.11", file) == install.locked_torch("3.11")
+
+
+def test_a_folder_too_deep_for_windows_is_refused_before_anything_is_made(monkeypatch, tmp_path):
+    monkeypatch.setattr(install, "_takes_long_paths", lambda: False)
+    assert install.path_obstacle(r"C:\bilevel\.venv") is None
+    with pytest.raises(SystemExit, match=r"too long for Windows.*turn on long paths"):
+        install.main(["--venv", str(tmp_path / ("deep" * 20))])
+    assert not list(tmp_path.iterdir())
+
+
+def test_no_folder_of_torch_lies_deeper_than_we_allow_for():
+    deepest = max(len(str(file.parent)) for file in metadata.files("torch"))
+    assert len("\\Lib\\site-packages\\") + deepest <= install.TORCH_DEPTH
+
+
+def test_the_steps_for_windows_need_no_activation():
+    """PowerShell refuses to run the script `activate` until its policy is changed."""
+    page = (install.ROOT / "book" / "install.md").read_text(encoding="utf-8")
+    assert r".venv\Scripts\python" in page and r"Scripts\activate" not in page
+
+
+@pytest.mark.parametrize("name", ["field", "neural", "scaling"])
+def test_a_benchmark_that_needs_unix_says_so(name):
+    code = (
+        f"import sys, runpy; sys.modules['resource'] = None; runpy.run_module('benchmarks.{name}')"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=install.ROOT, capture_output=True)
+    assert done.returncode == 1 and b"needs Linux or macOS" in done.stderr
 
 
 @pytest.fixture
@@ -78,4 +116,4 @@ def test_without_the_cpu_build_the_install_goes_on_and_says_so(monkeypatch, caps
     monkeypatch.setattr(install.subprocess, "run", lambda words, **_: commands.append(words))
     assert install.main(["--here", "--extras", "book"]) == 0
     assert "3 GB" in capsys.readouterr().out
-    assert [words[-3:] for words in commands] == [["constraints.txt", "--editable", ".[book]"]]
+    assert [words[-3:] for words in commands] == [[str(install.LOCK), "--editable", ".[book]"]]
