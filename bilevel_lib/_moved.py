@@ -29,6 +29,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "mibs": ("methods.mibs",),
     "milp": ("engines",),
     **{f"networks.{m}": (f"learning.{m}",) for m in ("set_network", "set_training")},
+    "networks.released": ("fast.authors_training",),
     "neural.families": ("learning.families",),
     "neural.leftovers": ("neural.unsampled",),
     "neural.surrogate": ("learning.surrogate",),
@@ -47,6 +48,7 @@ MOVED: dict[str, tuple[str, ...]] = {
 RENAMED: dict[str, dict[str, str]] = {
     "exact.tender": {"Judge": "FollowerPrograms", "make_judge": "follower_programs"},
     "follower.dense": {"Dense": "DenseTableau"},
+    "networks.released": {"train_as_released": "train_as_authors"},
     "neural.leftovers": {"Leftovers": "UnsampledTenders"},
     "neural.walk": {"walk": "tabu_search"},
     "screen": {"Screen": "TenderFilter"},

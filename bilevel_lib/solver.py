@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .engines import Engine, load_engine
 from .engines.choice import MAX_NODES, check_node_limit
@@ -17,6 +17,9 @@ from .follower.tender import integer_follower, tender_form
 from .methods.grid import Grid
 from .model.problem import Problem
 from .model.result import Result
+
+if TYPE_CHECKING:
+    from .neural import Steps
 
 METHODS = ("auto", "exact", "search", "enumerate", "kkt", "gnn", "isnn", "mibs")
 #: The paper's method, with each of its two networks.
@@ -37,6 +40,7 @@ def solve(
     iterations: int = 3,
     engine: Engine | None = None,
     max_nodes: int | None = MAX_NODES,
+    steps: "Steps | None" = None,
     grid: float | Mapping[str, float] | None = None,
     pessimistic: bool = False,
     progress: bool = True,
@@ -68,6 +72,8 @@ def solve(
             the default, ``"scip"``, or ``"gurobi"`` if you have it. No other method takes one.
         max_nodes: The branch-and-bound nodes that each of those programs may take. With None
             they are solved to the end, as in the paper.
+        steps: Your own sampler, training or single-level step for the paper's method, as
+            :class:`~bilevel_lib.neural.Steps`.
         grid: A step, or a step for each variable by name. Each continuous variable of the tender
             is then kept to its lower bound, or zero without one, plus a multiple of its step.
             The result has no bound, and is never called ``optimal`` or ``infeasible``.
@@ -92,6 +98,8 @@ def solve(
         if not isinstance(count, Integral) or count < least:
             raise InputError(f"{label} must be a whole number, {least} or more, not {count!r}")
     _check_engine(method, engine, max_nodes)
+    if steps is not None and method not in NEURAL:
+        raise InputError(f"steps applies only to the methods gnn and isnn, not to {method}")
     if pessimistic:
         raise UnsupportedProblemError(PESSIMISTIC)
     started = time.perf_counter()
@@ -115,7 +123,9 @@ def solve(
     else:
         run = Run(form, left, progress)
         neural = {"samples": samples, "iterations": iterations, "max_nodes": max_nodes}
-        work = partial(_dispatch, run, method, seed, neural | {"engine": engine or "cbc"})
+        work = partial(
+            _dispatch, run, method, seed, neural | {"engine": engine or "cbc", "steps": steps}
+        )
     run.shows_bound = problem is original
     result = _finish(run, method, work)
     result = replace(result, seconds=time.perf_counter() - started)

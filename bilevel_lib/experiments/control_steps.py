@@ -1,21 +1,22 @@
 """The steps that a control puts in place of Algorithm 2's own."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engines import Engine, Solution
+from ..engines import Engine
 from ..errors import InputError
-from ..follower.run import Run
 from ..follower.tender_filter import TenderFilter
+from ..model.form import normal_form
 from ..model.numerics import on_grid
+from ..model.problem import Problem
 from ..networks import Layer, Network
 from ..networks.network import Kind
-from ..neural.algorithm import PAPER_STEPS, Steps
+from ..neural import Proposal, Steps
 from ..neural.sampling import BLOCK, Pool, enhanced_sampling
 from ..neural.single_level import single_level
 from .controls import Control
@@ -27,27 +28,25 @@ DRAWS_PER_SAMPLE = 10_000
 RELEASED_BIG_M = 10.0
 
 
-def steps_of(control: Control, seed: int) -> Steps:
-    """Algorithm 2's steps under a control. Exact samples are read from the working directory."""
-    steps = PAPER_STEPS
-    if control.max_updates:
-        steps = replace(steps, sample=partial(_tightening_samples, control.max_updates))
-    if control.sampler == "uniform":
-        steps = replace(steps, sample=_uniform_samples)
-    if control.sampler == "exact":
-        steps = replace(steps, sample=partial(_stored_samples, Path(set_name(seed))))
+def steps_of(control: Control, max_nodes: int, engine: Engine) -> Steps:
+    """Algorithm 2's training and single-level step under a control."""
     if control.model == "plane":
-        steps = replace(steps, fit=lambda pool, kind, seed: fit_plane(pool.x, pool.phi))
+        return Steps(train=lambda x, phi, kind, seed: fit_plane(x, phi))
     if control.model == "released":
-        steps = replace(steps, fit=_fit_as_released, solve=_solve_as_released)
-    return steps
+        return Steps(train=_fit_as_released, propose=partial(_with_fixed_m, max_nodes, engine))
+    return Steps()
 
 
-def _tightening_samples(max_updates: int, pool: Pool, count: int) -> None:
-    enhanced_sampling(pool, count, pool.run.objective, max_updates)
+def sampling_of(control: Control, seed: int) -> Callable[[Pool, int, float], object]:
+    """Algorithm 1 under a control. Exact samples are read from the working directory."""
+    if control.sampler == "uniform":
+        return _uniform_samples
+    if control.sampler == "exact":
+        return partial(_stored_samples, Path(set_name(seed)))
+    return partial(enhanced_sampling, max_updates=control.max_updates)
 
 
-def _uniform_samples(pool: Pool, count: int) -> None:
+def _uniform_samples(pool: Pool, count: int, _: float) -> None:
     """Draw tenders blindly, with no regard to f_ub, and keep those that are feasible."""
     form, wanted = pool.run.form, len(pool) + count
     tender_filter, seen = TenderFilter.of(form), {x.tobytes() for x in pool.x}
@@ -61,23 +60,25 @@ def _uniform_samples(pool: Pool, count: int) -> None:
                 return
 
 
-def _stored_samples(path: Path, pool: Pool, count: int) -> None:
+def _stored_samples(path: Path, pool: Pool, count: int, f_ub: float) -> None:
     """Label the tenders that :mod:`exact_samples` drew."""
-    drawn, f_ub = read_set(path), pool.run.objective
+    drawn = read_set(path)
     if not math.isclose(math.inf if drawn["f_ub"] is None else drawn["f_ub"], f_ub, abs_tol=1e-6):
         raise InputError(f"{path} was drawn under f_ub = {drawn['f_ub']}, and this run has {f_ub}")
     for x in drawn["tenders"][:count]:
         pool.add(x)
 
 
-def _fit_as_released(pool: Pool, kind: Kind, seed: int) -> Network:
-    from ..networks.released import train_as_released  # numba is slow to load
+def _fit_as_released(x: ArrayLike, phi: ArrayLike, kind: Kind, seed: int) -> Network:
+    from ..fast.authors_training import train_as_authors  # numba is slow to load
 
-    return train_as_released(pool.x, pool.phi, kind, seed)
+    return train_as_authors(x, phi, kind, seed)
 
 
-def _solve_as_released(run: Run, network: Network, nodes: int | None, engine: Engine) -> Solution:
-    return single_level(run.form, network, max_nodes=nodes, engine=engine, big_m=RELEASED_BIG_M)
+def _with_fixed_m(nodes: int, engine: Engine, problem: Problem, network: Network) -> Proposal:
+    form = normal_form(problem)
+    solution = single_level(form, network, max_nodes=nodes, engine=engine, big_m=RELEASED_BIG_M)
+    return Proposal.of(form, solution)
 
 
 def fit_plane(x: ArrayLike, labels: ArrayLike) -> Network:

@@ -4,7 +4,6 @@ import hashlib
 import json
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,21 +11,22 @@ import numpy as np
 
 from .._environment import environment
 from .._files import atomic_write
-from .._types import Bits, Floats
+from .._types import Bits
 from ..engines import Engine
 from ..follower.run import Run
 from ..formats import generate
 from ..model.form import normal_form
 from ..model.problem import Problem
-from ..networks import Network
+from ..model.result import Iteration, Result
 from ..networks.network import Kind
 from ..neural import sample
-from ..neural.algorithm import PAPER_STEPS, PHASES, Steps, neural_bilevel
-from ..neural.sampling import Pool, Sampler
-from .control_steps import plane_error, steps_of
+from ..neural.algorithm import PHASES, Steps, neural_bilevel
+from ..neural.sampling import Pool, Sampler, enhanced_sampling
+from .control_steps import plane_error, sampling_of, steps_of
 from .controls import GUROBI_NODES, split
 
 Row = dict[str, Any]
+RECORDED_STEPS = Steps()
 
 
 def warm_up() -> None:
@@ -45,32 +45,32 @@ def neural_rows(
     iterations: int,
     max_nodes: int,
     engine: Engine = "cbc",
-    steps: Steps = PAPER_STEPS,
+    steps: Steps = RECORDED_STEPS,
+    algorithm_1: Callable[[Pool, int, float], object] = enhanced_sampling,
 ) -> list[Row]:
-    """Run Algorithm 2 and return one row per iteration.
+    """Run Algorithm 2 and return one row per iteration."""
+    run = Run(normal_form(problem))
+    neural_bilevel(run, kind, samples, iterations, seed, max_nodes, engine, steps, algorithm_1)
+    return result_rows(run.result(kind), iterations)
 
-    The relaxation counts towards the first iteration's solving time. A run that has proved
-    its incumbent optimal stops; its later rows repeat that incumbent and take no time.
+
+def result_rows(result: Result, iterations: int) -> list[Row]:
+    """One row for each of ``iterations``, from the result of any method.
+
+    Time outside the iterations, such as the relaxation's, counts as solving in the first. A run
+    that has ended early repeats its answer in the later rows, which take no time.
     """
-    run, fits = Run(normal_form(problem)), []
-
-    def fit(pool: Pool, kind: Kind, seed: int) -> Network:
-        network = steps.fit(pool, kind, seed)
-        fits.append((np.array(pool.x), np.array(pool.phi), network))
-        return network
-
-    neural_bilevel(run, kind, samples, iterations, seed, max_nodes, engine, replace(steps, fit=fit))
-    result = run.result(kind)
-    rows = []
-    for k in range(iterations):
-        step = result.iterations[k] if k < len(result.iterations) else None
+    rows, steps = [], result.iterations
+    outside = result.seconds - sum(sum(step.seconds.values()) for step in steps)
+    for k in range(max(iterations, len(steps))):
+        step = steps[k] if k < len(steps) else None
         best = step.incumbent if step else next(reversed(result.history), None)
         seconds = dict(step.seconds) if step else dict.fromkeys(PHASES, 0.0)
-        seconds["solving"] += result.phases["relaxation"] if k == 0 else 0.0
+        seconds["solving"] += outside if k == 0 else 0.0
         rows.append(
             {
                 "iteration": k + 1,
-                "objective": best and best.objective,
+                "objective": best.objective if best else None if step else result.objective,
                 "x": best and best.tender,
                 "source": best and best.source,
                 **{f"{phase}_seconds": round(seconds[phase], 4) for phase in PHASES},
@@ -79,18 +79,23 @@ def neural_rows(
                 "training_error": step and step.training_error,
                 "single_level": step and step.single_level,
                 "proposal": step and step.proposal,
-                **(_about_fit(*fits[k]) if k < len(fits) else {"plane_error": None, "bend": None}),
-                "samples_digest": _digest(fits[0][0]) if k == 0 and fits else None,
+                **_about_fit(step, is_first=k == 0),
             }
         )
     return rows
 
 
-def _about_fit(x: Bits, phi: Floats, network: Network) -> Row:
-    values = network(x)
+def _about_fit(step: Iteration | None, is_first: bool) -> Row:
+    if step is None or step.network is None or step.x is None or step.phi is None:
+        return dict.fromkeys(("plane_error", "bend", "samples_digest"))
+    values = step.network(step.x)
     # A constant network is a plane too.
-    bend = plane_error(x, values) ** 2 / values.var() if values.std() > 1e-3 else 0.0
-    return {"plane_error": round(plane_error(x, phi), 4), "bend": round(float(bend), 4)}
+    bend = plane_error(step.x, values) ** 2 / values.var() if values.std() > 1e-3 else 0.0
+    return {
+        "plane_error": round(plane_error(step.x, step.phi), 4),
+        "bend": round(float(bend), 4),
+        "samples_digest": _digest(step.x) if is_first else None,
+    }
 
 
 def _digest(x: Bits) -> str:
@@ -112,8 +117,8 @@ def control_rows(
     if control.to_the_end:
         max_nodes, engine = GUROBI_NODES, "gurobi"
     iterations = 1 if control.first_only else iterations
-    steps = steps_of(control, seed)
-    return neural_rows(problem, kind, seed, samples, iterations, max_nodes, engine, steps)
+    steps = steps_of(control, max_nodes, engine), sampling_of(control, seed)
+    return neural_rows(problem, kind, seed, samples, iterations, max_nodes, engine, *steps)
 
 
 def sampling_rows(problem: Problem, method: Sampler, seed: int, seconds: float) -> list[Row]:

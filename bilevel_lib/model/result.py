@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
+from .._types import Bits, Floats
 from .display import MAX_LINES, Summary, abridged_lines, name_text, number_text
 
 
@@ -52,6 +54,9 @@ class Iteration:
             that its budget ran out, with and without a point. None if it was not reached.
         proposal: The true objective at the tender that the network proposed, if feasible.
         seconds: Time in this pass for ``"sampling"``, ``"training"`` and ``"solving"``.
+        x: The samples so far, one tender to a row, in the order found.
+        phi: φ at each of them. The follower is taken to maximise.
+        network: The :class:`~bilevel_lib.networks.Network` that was trained on them, or None.
     """
 
     incumbent: Incumbent | None
@@ -61,6 +66,9 @@ class Iteration:
     single_level: Status | None
     proposal: float | None
     seconds: dict[str, float]
+    x: Bits | None = field(default=None, repr=False, compare=False)
+    phi: Floats | None = field(default=None, repr=False, compare=False)
+    network: Any = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

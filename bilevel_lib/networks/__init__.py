@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from .._lazy import lazy_names
-from .constructions import exact_gnn, exact_isnn, is_supermodular, second_differences
 from .network import Layer, Network
 from .sizing import neuron_bound, paper_widths, parameter_count
 
 if TYPE_CHECKING:
+    from .constructions import exact_gnn, exact_isnn, is_supermodular, second_differences
     from .module import PassthroughModule
     from .training import train
 
@@ -26,4 +26,11 @@ __all__ = [
 ]
 
 # Evaluating or embedding a network does not need torch, which is slow to load.
-__getattr__ = lazy_names(__name__, {".module": ["PassthroughModule"], ".training": ["train"]})
+__getattr__ = lazy_names(
+    __name__,
+    {
+        ".constructions": ["exact_gnn", "exact_isnn", "is_supermodular", "second_differences"],
+        ".module": ["PassthroughModule"],
+        ".training": ["train"],
+    },
+)

@@ -1,4 +1,4 @@
-"""Adam on the mean squared error, with the backward pass written out.
+"""Adam, with the backward pass written out.
 
 The networks are so small that autograd's bookkeeping costs several times the arithmetic. Here
 all weights live in one flat tensor and a step is some twenty torch calls on buffers made once.
@@ -6,13 +6,19 @@ A test holds it to ``torch.optim.Adam`` with autograd.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor
 
+from ..errors import InputError
+
 BETA1, BETA2, EPSILON = 0.9, 0.999, 1e-8
+#: From a batch's predictions and labels to the one number that training lowers.
+Loss = Callable[[Tensor, Tensor], Tensor]
 
 
 class Weights:
@@ -46,13 +52,16 @@ class Batch:
         self._z_transposed = [z.T for z in self._z]
         self._w_transposed = [w.T for w in weights.between]
 
-    def backpropagate(self) -> None:
-        """Write the gradient of this batch's mean squared error."""
+    def backpropagate(self, loss: Loss | None = None) -> None:
+        """Write the gradient of this batch's loss, by default the mean squared error."""
         z, delta, between = self._z, self._delta, self._weights.between
         torch.mm(self._weights.direct, self._columns, out=self._values)
         for k, w in enumerate(between):
             z[k + 1].addmm_(w, z[k].relu_())
-        torch.sub(z[-1], self._labels, out=delta[-1]).mul_(2 / self._rows.shape[0])
+        if loss is None:
+            torch.sub(z[-1], self._labels, out=delta[-1]).mul_(2 / self._rows.shape[0])
+        else:
+            delta[-1].copy_(_slope(loss, z[-1][0], self._labels[0]))
         for k in reversed(range(len(between))):
             torch.mm(delta[k + 1], self._z_transposed[k], out=self._gradient.between[k])
             # After the ReLU, the sign of z is the ReLU's slope.
@@ -60,20 +69,45 @@ class Batch:
         torch.mm(self._errors, self._rows, out=self._gradient.direct)
 
 
+def _slope(loss: Loss, predictions: Tensor, labels: Tensor) -> Tensor:
+    """The derivative of a user's loss by each prediction, from autograd."""
+    with torch.inference_mode(False), torch.enable_grad():
+        predictions = predictions.clone().requires_grad_()
+        value = loss(predictions, labels.clone())
+        if not (isinstance(value, Tensor) and value.numel() == 1 and value.requires_grad):
+            raise InputError("a loss returns one torch number, computed from the predictions")
+        slope = torch.autograd.grad(value, predictions)[0]
+    if not slope.isfinite().all():
+        raise InputError("the derivative of the loss is not finite at some prediction")
+    return slope
+
+
+def step_size(rate: float, decay: float, step: int) -> tuple[float, float]:
+    """Adam's step size and the correction of its second moment, at step 0, 1, 2 and so on."""
+    correction = math.sqrt(1 - BETA2 ** (step + 1.0))
+    return rate / (1 + decay * step) * correction / (1 - BETA1 ** (step + 1.0)), correction
+
+
+def adam(weight: Any, gradient: Any, mean: Any, square: Any, size: float, epsilon: float) -> Any:
+    """The weight and its two running moments after one step. They may be numbers or arrays."""
+    mean = mean + (1 - BETA1) * (gradient - mean)
+    square = square + (1 - BETA2) * (gradient * gradient - square)
+    return weight - size * mean / (np.sqrt(square) + epsilon), mean, square
+
+
 class Adam:
     """Adam at the rate ``rate / (1 + decay * step)``, with weights kept at or above ``floor``."""
 
     def __init__(self, weights: Tensor, floor: Tensor, rate: float, decay: float) -> None:
-        self._weights, self._floor, self._rate, self._decay = weights, floor, rate, decay
-        self._mean, self._square, self._scale = weights.new_zeros(3, len(weights))
-        self._steps = 0
+        self._weights, self._floor = weights.numpy(), floor.numpy()
+        self._rate, self._decay, self._steps = rate, decay, 0
+        self._moments = list(np.zeros((2, len(weights))))
 
     def step(self, gradient: Tensor) -> None:
-        rate = self._rate / (1 + self._decay * self._steps)
+        size, correction = step_size(self._rate, self._decay, self._steps)
         self._steps += 1
-        correction = math.sqrt(1 - BETA2**self._steps)
-        self._mean.lerp_(gradient, 1 - BETA1)
-        self._square.lerp_(torch.mul(gradient, gradient, out=self._scale), 1 - BETA2)
-        torch.sqrt(self._square, out=self._scale).add_(EPSILON * correction)
-        size = rate * correction / (1 - BETA1**self._steps)
-        self._weights.addcdiv_(self._mean, self._scale, value=-size).clamp_min_(self._floor)
+        mean, square = self._moments
+        moved, *self._moments = adam(
+            self._weights, gradient.numpy(), mean, square, size, EPSILON * correction
+        )
+        np.maximum(moved, self._floor, out=self._weights)

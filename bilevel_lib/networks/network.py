@@ -1,9 +1,12 @@
 """A trained network as plain data: NumPy arrays that can be evaluated, embedded and stored."""
 
 import os
+import sys
 import zipfile
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Literal
 
 import numpy as np
@@ -151,3 +154,22 @@ class Network:
                 return cls(stored["kind"].item(), layers)
         except (OSError, KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
             raise InputError(f"{path}: cannot load a network: {error}") from error
+
+
+#: A ``Network``, a ``PassthroughModule``, or a ``torch.nn.Sequential`` of linear and ReLU layers.
+NetworkLike = Network | Callable[..., Any]
+
+
+def as_network(model: NetworkLike, n: int) -> Network:
+    """``model`` as a ``Network``, which must read ``n`` numbers."""
+    torch = sys.modules.get("torch")  # Whoever has a torch model has loaded it.
+    if torch is not None and isinstance(model, torch.nn.Module):
+        model = import_module(".from_torch", __package__).from_torch(model)
+    if not isinstance(model, Network):
+        raise InputError(
+            "a network is a bilevel_lib.networks.Network, or a torch.nn.Sequential of Linear "
+            f"and ReLU layers, not a {type(model).__name__}"
+        )
+    if model.n != n:
+        raise InputError(f"the network reads {model.n} variables, but {n} were given")
+    return model

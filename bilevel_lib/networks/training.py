@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._types import Floats
 from ..errors import InputError
 from ..model.numerics import GRID, on_grid
-from .adam import Adam, Batch, Weights
+from .adam import Adam, Batch, Loss, Weights
 from .network import Kind, Layer, Network, check_kind, features
 from .sizing import paper_widths
 
@@ -30,10 +30,11 @@ def train(
     rate: float = 1e-3,
     decay: float = 1e-3,
     batch_size: int | None = None,
+    loss: Loss | None = None,
     seed: int = 0,
     on_epoch: Callable[[int], None] | None = None,
 ) -> Network:
-    """Train a network by Adam on the mean squared error.
+    """Train a network by Adam, on the mean squared error or on a loss of your own.
 
     Labels are scaled to [0, 1] and inputs are centred while training; both are folded back
     into the weights. An ISNN is projected on to its sign rules after every step. Training is in
@@ -49,6 +50,8 @@ def train(
         rate: The learning rate at the start.
         decay: The rate at step t is ``rate / (1 + decay * t)``.
         batch_size: Samples per step; by default a quarter of them.
+        loss: ``loss(predictions, labels)`` takes two torch vectors for one batch, on the scale
+            on which the labels run from 0 to 1, and returns one torch number.
         seed: Seed of the initial weights and the shuffling.
         on_epoch: Called with the number of each epoch before it starts.
     """
@@ -67,6 +70,8 @@ def train(
             raise InputError(f"{name} must be a whole number, 1 or more, not {count!r}")
     if not (0 < rate < math.inf and decay >= 0):
         raise InputError(f"rate must be positive and decay not negative, not {rate} and {decay}")
+    if loss is not None and not callable(loss):
+        raise InputError(f"loss must be a function of predictions and labels, not {loss!r}")
 
     inputs = features(kind, points)
     centre, low, span = inputs.mean(axis=0), float(targets.min()), float(np.ptp(targets))
@@ -86,7 +91,7 @@ def train(
             torch.index_select(rows, 0, order, out=shuffled_rows)
             torch.index_select(scaled, 0, order, out=shuffled_labels)
             for batch in batches:
-                batch.backpropagate()
+                batch.backpropagate(loss)
                 adam.step(gradient.flat)
     return _in_original_units(kind, weights, centre, low, span)
 

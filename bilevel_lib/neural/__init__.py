@@ -3,17 +3,19 @@
 from typing import TYPE_CHECKING
 
 from .._lazy import lazy_names
-from .cuts import embed_cuts
+from .algorithm import Steps
 from .embeddings import embed_big_m, embed_convex
 from .sampling import Samples, sample
 from .single_level import Proposal, propose
 
 if TYPE_CHECKING:
     from ..learning.surrogate.search import SurrogateResult, surrogate_search
+    from .cuts import embed_cuts
 
 __all__ = [
     "Proposal",
     "Samples",
+    "Steps",
     "SurrogateResult",
     "embed_big_m",
     "embed_convex",
@@ -23,7 +25,11 @@ __all__ = [
     "surrogate_search",
 ]
 
-# These two are no part of the paper, and are loaded only for those who ask.
+# Algorithm 2 needs none of these, so they are loaded only for those who ask.
 __getattr__ = lazy_names(
-    __name__, {"..learning.surrogate.search": ["SurrogateResult", "surrogate_search"]}
+    __name__,
+    {
+        ".cuts": ["embed_cuts"],
+        "..learning.surrogate.search": ["SurrogateResult", "surrogate_search"],
+    },
 )

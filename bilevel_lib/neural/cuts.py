@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from .._types import Floats
 from ..engines.cut_loop import CutFamily, CutLoop
 from ..errors import InputError
-from ..networks import Network
-from ..networks.network import features
-from .embeddings import check_input, linear, on_tender
+from ..networks.network import Network, NetworkLike, features
+from .embeddings import checked_network, linear, on_tender
 
 
 def supermodular_cut(network: Network, tender: ArrayLike) -> tuple[Floats, float]:
@@ -30,7 +29,7 @@ def supermodular_cut(network: Network, tender: ArrayLike) -> tuple[Floats, float
     return slope, float(value - last_gain @ inside + constant)
 
 
-def embed_cuts(model: mip.Model, network: Network, x: Sequence[mip.Var]) -> mip.Var:
+def embed_cuts(model: mip.Model, network: NetworkLike, x: Sequence[mip.Var]) -> mip.Var:
     """Add a variable that can take any value from ``network(x)`` upwards, and nothing else.
 
     Only two cuts are added now. ``model.optimize`` is replaced by a loop that solves the model,
@@ -47,7 +46,7 @@ def embed_cuts(model: mip.Model, network: Network, x: Sequence[mip.Var]) -> mip.
         network: An ISNN.
         x: The model's binary variables for the network's input.
     """
-    check_input(model, network, x, needs_isnn="a supermodular cut")
+    isnn = checked_network(model, network, x, needs_isnn="a supermodular cut")
     for v in x:
         if v.var_type == mip.CONTINUOUS or v.lb < 0 or v.ub > 1:
             raise InputError(f"supermodular cuts need binary inputs, and {v.name} is not")
@@ -55,10 +54,10 @@ def embed_cuts(model: mip.Model, network: Network, x: Sequence[mip.Var]) -> mip.
     family = CutFamily(
         x=list(x),
         output=output,
-        value=lambda tender: float(network(tender)),
-        cut=lambda tender: linear(x, *supermodular_cut(network, tender)),
+        value=lambda tender: float(isnn(tender)),
+        cut=lambda tender: linear(x, *supermodular_cut(isnn, tender)),
     )
-    for corner in (np.zeros(network.n), np.ones(network.n)):
+    for corner in (np.zeros(isnn.n), np.ones(isnn.n)):
         family.add_cut(corner)
     CutLoop.of(model).families.append(family)
     return output

@@ -14,7 +14,7 @@ from .._types import Floats
 from ..engines import optimize
 from ..errors import InputError
 from ..model.result import Status
-from ..networks import Layer, Network
+from ..networks.network import Layer, Network, NetworkLike, as_network
 
 #: Bounds from an LP are widened by this share, so that its tolerances cut off no point.
 SAFETY = 1e-6
@@ -25,7 +25,7 @@ BOUND_DIGITS = 10
 
 def embed_big_m(
     model: mip.Model,
-    network: Network,
+    network: NetworkLike,
     x: Sequence[mip.Var],
     *,
     tighten: bool = True,
@@ -38,13 +38,13 @@ def embed_big_m(
 
     Args:
         model: Any python-mip model. Its objective is left as it was.
-        network: A GNN or an ISNN.
+        network: A GNN, an ISNN, or a ``torch.nn.Sequential`` of linear and ReLU layers.
         x: The model's variables for the network's input, with finite bounds.
         tighten: Whether to solve those LPs.
         big_m: One fixed M for every neuron instead. Too small a value silently cuts off
             points; it is here to show that.
     """
-    check_input(model, network, x)
+    network = checked_network(model, network, x)
     if big_m is not None and not 0 < big_m < math.inf:
         raise InputError(f"big_m must be a positive number, not {big_m!r}")
     if big_m is None and any(max(-v.lb, v.ub) >= 1e30 for v in x):
@@ -52,17 +52,14 @@ def embed_big_m(
     z: list[mip.Var] = []
     for layer in network.layers[:-1]:
         values = affine(network, layer, z, x)
-        if big_m is not None:
-            ranges = [(-big_m, big_m)] * len(values)
+        if big_m is None:
+            z = exact_relus(model, values, tighten)
         else:
-            ranges = [_interval(value) for value in values]
-            if tighten:
-                ranges = _tightened(model, values, ranges)
-        z = [_relu(model, value, *limits) for value, limits in zip(values, ranges, strict=True)]
+            z = [_relu(model, value, -big_m, big_m) for value in values]
     return _output(model, network, z, x)
 
 
-def embed_convex(model: mip.Model, network: Network, x: Sequence[mip.Var]) -> mip.Var:
+def embed_convex(model: mip.Model, network: NetworkLike, x: Sequence[mip.Var]) -> mip.Var:
     """Add a variable that can take any value from ``network(x)`` upwards, with no binaries.
 
     Each ReLU becomes ``z >= value`` and ``z >= 0``. An ISNN's weights between layers are not
@@ -73,7 +70,7 @@ def embed_convex(model: mip.Model, network: Network, x: Sequence[mip.Var]) -> mi
         network: An ISNN.
         x: The model's variables for the network's input.
     """
-    check_input(model, network, x, needs_isnn="the convex form")
+    network = checked_network(model, network, x, needs_isnn="the convex form")
     z: list[mip.Var] = []
     for layer in network.layers[:-1]:
         values = affine(network, layer, z, x)
@@ -85,15 +82,15 @@ def embed_convex(model: mip.Model, network: Network, x: Sequence[mip.Var]) -> mi
     return output
 
 
-def check_input(
-    model: mip.Model, network: Network, x: Sequence[mip.Var], needs_isnn: str = ""
-) -> None:
+def checked_network(
+    model: mip.Model, network: NetworkLike, x: Sequence[mip.Var], needs_isnn: str = ""
+) -> Network:
+    network = as_network(network, len(x))
     if needs_isnn and network.kind != "isnn":
-        raise InputError(f"{needs_isnn} is exact only for an ISNN; embed a GNN by big-M")
-    if len(x) != network.n:
-        raise InputError(f"the network reads {network.n} variables, but {len(x)} were given")
+        raise InputError(f"{needs_isnn} is exact only for an ISNN; embed other networks by big-M")
     if not all(isinstance(v, mip.Var) and v.model is model for v in x):
         raise InputError("each input of the network must be a variable of this model")
+    return network
 
 
 def on_tender(network: Network, weights: Floats) -> tuple[Floats, Floats]:
@@ -120,6 +117,14 @@ def affine(
     slopes, constants = on_tender(network, layer.D)
     rows = zip(np.hstack([layer.W, slopes]), layer.b + constants, strict=True)
     return [linear([*z, *x], weights, constant) for weights, constant in rows]
+
+
+def exact_relus(model: mip.Model, values: list[mip.LinExpr], tighten: bool = True) -> list[mip.Var]:
+    """For each value a variable equal to its ReLU, with computed bounds."""
+    ranges = [_interval(value) for value in values]
+    if tighten:
+        ranges = _tightened(model, values, ranges)
+    return [_relu(model, value, *limits) for value, limits in zip(values, ranges, strict=True)]
 
 
 def _interval(value: mip.LinExpr) -> tuple[float, float]:

@@ -14,12 +14,11 @@ from ..errors import InputError
 from ..model.form import Form, normal_form
 from ..model.problem import Problem
 from ..model.result import Status
-from ..networks import Network
-from .cuts import embed_cuts
+from ..networks.network import Network, NetworkLike, as_network
 from .embeddings import embed_big_m, embed_convex
 
 Embedding = Literal["big-m", "cuts", "convex"]
-EMBEDDINGS = {"big-m": embed_big_m, "cuts": embed_cuts, "convex": embed_convex}
+EMBEDDINGS = ("big-m", "cuts", "convex")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +36,17 @@ class Proposal:
     x: Bits | None
     objective: float | None
     values: dict[str, float]
+
+    @classmethod
+    def of(cls, form: Form, solution: Solution) -> "Proposal":
+        """An engine's solution, in the problem's own terms.
+
+        :meta private:
+        """
+        if (v := solution.values) is None:
+            return cls(solution.status, None, None, {})
+        objective = form.sign * (solution.objective + form.constant)
+        return cls(solution.status, v[form.x].astype(np.uint8), objective, form.values(v))
 
 
 def single_level(
@@ -71,20 +81,23 @@ def single_level_program(
     """The program that :func:`single_level` solves. It is the same for every engine."""
     program = relaxation_program(form)
     x = program.variables[form.x]
-    if big_m is None:
-        embed = EMBEDDINGS[embedding or ("big-m" if network.kind == "gnn" else "convex")]
-        phi = embed(program.model, network, x)
-    elif embedding in (None, "big-m"):
-        phi = embed_big_m(program.model, network, x, big_m=big_m)
-    else:
+    if big_m is not None and embedding not in (None, "big-m"):
         raise InputError(f"the {embedding!r} embedding has no big-M to fix")
+    if embedding == "cuts":
+        from .cuts import embed_cuts
+
+        phi = embed_cuts(program.model, network, x)
+    elif embedding == "convex" or (embedding is None and big_m is None and network.kind == "isnn"):
+        phi = embed_convex(program.model, network, x)
+    else:
+        phi = embed_big_m(program.model, network, x, big_m=big_m)
     program.model.add_constr(program.dot(form.gain, form.y) >= phi)
     return program
 
 
 def propose(
     problem: Problem,
-    network: Network,
+    network: NetworkLike,
     *,
     embedding: Embedding | None = None,
     max_nodes: int | None = MAX_NODES,
@@ -94,7 +107,8 @@ def propose(
 
     Args:
         problem: The problem.
-        network: An approximation of φ, taking the follower to maximise.
+        network: An approximation of φ, taking the follower to maximise: a ``Network``, or a
+            ``torch.nn.Sequential`` of linear and ReLU layers.
         embedding: ``"big-m"``, ``"cuts"`` or ``"convex"``. All have the same optimum. The
             default is big-M for a GNN and the convex form for an ISNN.
         max_nodes: The engine's budget of branch-and-bound nodes; None for no limit.
@@ -104,8 +118,5 @@ def propose(
         raise InputError(f"unknown embedding {embedding!r}; choose from {', '.join(EMBEDDINGS)}")
     check_node_limit(max_nodes)
     form = normal_form(problem)
-    solution = single_level(form, network, embedding, max_nodes, engine=engine)
-    if (v := solution.values) is None:
-        return Proposal(solution.status, None, None, {})
-    objective = form.sign * (solution.objective + form.constant)
-    return Proposal(solution.status, v[form.x].astype(np.uint8), objective, form.values(v))
+    network = as_network(network, form.n)
+    return Proposal.of(form, single_level(form, network, embedding, max_nodes, engine=engine))

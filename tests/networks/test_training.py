@@ -56,7 +56,7 @@ def test_isnn_signs_hold_after_every_step(monkeypatch):
     def watched(self, gradient):
         step(self, gradient)
         weights = adam.Weights(8, (4, 4))
-        weights.flat.copy_(self._weights)
+        weights.flat.copy_(torch.tensor(self._weights))
         lowest.append(min(float(m.min()) for m in (weights.direct[:-1, :-1], *weights.between)))
 
     monkeypatch.setattr(adam.Adam, "step", watched)

@@ -1,4 +1,4 @@
-"""Training with the choices that the authors' released code makes, for a control experiment.
+"""Training with the choices that the authors' released code makes.
 
 They differ from :func:`train` in the initial weights, in leaving the inputs uncentred, in the
 batch size, and in a ReLU that is put on the output once training is over. Their batches are so
@@ -16,17 +16,19 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from .._types import Floats, Ints
-from .network import Kind, Layer, Network, features
-from .sizing import paper_widths
+from ..networks.adam import adam, step_size
+from ..networks.network import Kind, Layer, Network, features
+from ..networks.sizing import paper_widths
 
 RATE, DECAY = 1e-3, 1e-3
-#: The defaults of Keras's Adam.
-BETA1, BETA2, EPSILON = 0.9, 0.999, 1e-7
+#: The default of Keras's Adam.
+EPSILON = 1e-7
 #: The standard deviation of a standard normal variable that is cut off at ±2.
 TRUNCATED_DEVIATION = 0.87962566
+_adam, _step_size = njit(inline="always")(adam), njit(inline="always")(step_size)
 
 
-def train_as_released(
+def train_as_authors(
     x: ArrayLike, labels: ArrayLike, kind: Kind, seed: int, epochs: int = 1000
 ) -> Network:
     """A network with two equal hidden layers, and a third of one neuron: the output's ReLU."""
@@ -34,13 +36,13 @@ def train_as_released(
     inputs, low, span = features(kind, points), float(targets.min()), float(np.ptp(targets))
     width = max(paper_widths(kind, points.shape[1], len(points)), default=1)
     rng = np.random.default_rng(seed)
-    weights, links = initial_weights(inputs.shape[1], width, rng)
+    weights, _ = initial_weights(inputs.shape[1], width, rng)
     least = np.full(weights.shape[1], 0.0 if kind == "isnn" else -math.inf)
     least[inputs.shape[1]] = -math.inf  # the biases are free
     orders = np.array([rng.permutation(len(points)) for _ in range(epochs)])
     data = np.column_stack([inputs, np.ones(len(inputs))])
     scaled = (targets - low) / (span or 1.0)
-    descend(weights, links, least, data, scaled, orders, batch_size(len(points)))
+    descend(weights, least, data, scaled, orders, batch_size(len(points)))
     output = Layer(W=[[span]], D=np.zeros((1, inputs.shape[1])), b=[low])
     return Network(kind, (*_layers(weights, inputs.shape[1], width), output))
 
@@ -79,55 +81,59 @@ def _layers(weights: Floats, inputs: int, width: int) -> list[Layer]:
 
 @njit(cache=True, error_model="numpy")
 def descend(
-    weights: Floats,
-    links: Floats,
-    least: Floats,
-    data: Floats,
-    labels: Floats,
-    orders: Ints,
-    batch: int,
+    weights: Floats, least: Floats, data: Floats, labels: Floats, orders: Ints, batch: int
 ) -> None:
     """Adam on the mean squared error: one epoch for each order of the samples."""
+    width, given = len(weights) // 2, data.shape[1]
     mean, square = np.zeros_like(weights), np.zeros_like(weights)
-    gradient = np.zeros_like(weights)
-    steps, power1, power2 = 0, 1.0, 1.0
+    gradient, steps = np.zeros_like(weights), 0
+    # One column for each sample of a batch, so that the lines of one layer lie together.
+    values, errors = np.zeros((weights.shape[1], batch)), np.zeros((len(weights), batch))
     for order in orders:
         for start in range(0, len(order), batch):
-            _backpropagate(weights, data, labels, order[start : start + batch], gradient)
-            power1, power2 = power1 * BETA1, power2 * BETA2
-            size = RATE / (1 + DECAY * steps) * math.sqrt(1 - power2) / (1 - power1)
-            steps += 1
+            chosen = order[start : start + batch]
+            _backpropagate(weights, data, labels, chosen, values, errors, gradient)
+            size, steps = _step_size(RATE, DECAY, steps)[0], steps + 1
             for j in range(len(weights)):
-                for i in range(weights.shape[1]):
-                    g = gradient[j, i] * links[j, i]
-                    m = BETA1 * mean[j, i] + (1 - BETA1) * g
-                    # A dead neuron's mean would decay into subnormal numbers, which are slow.
-                    mean[j, i] = m = m if abs(m) > 1e-100 else 0.0
-                    square[j, i] = v = BETA2 * square[j, i] + (1 - BETA2) * g * g
-                    moved = weights[j, i] - size * m / (np.sqrt(v) + EPSILON)
-                    weights[j, i] = max(moved, least[i])
+                w, g, m, v = weights[j], gradient[j], mean[j], square[j]
+                for i in range(given + width * (j // width)):
+                    moved, m[i], v[i] = _adam(w[i], g[i], m[i], v[i], size, EPSILON)
+                    w[i] = max(moved, least[i])
+            # The output reads the second layer only.
+            weights[-1, given : given + width] = 0.0
+        # A dead neuron's mean would decay into subnormal numbers, which are slow.
+        mean *= np.abs(mean) > 1e-100
 
 
 @njit(cache=True, error_model="numpy")
 def _backpropagate(
-    weights: Floats, data: Floats, labels: Floats, batch: Ints, gradient: Floats
+    weights: Floats,
+    data: Floats,
+    labels: Floats,
+    batch: Ints,
+    values: Floats,
+    errors: Floats,
+    gradient: Floats,
 ) -> None:
     """Write the gradient of a batch's error, with an entry also where there is no link."""
     width, given = len(weights) // 2, data.shape[1]
-    values = np.zeros((len(batch), weights.shape[1]))
     for k, sample in enumerate(batch):
         for i in range(given):
-            values[k, i] = data[sample, i]
+            values[i, k] = data[sample, i]
     for first in (0, width):
-        sums = values @ weights[first : first + width].T
-        for k in range(len(batch)):
-            for j in range(width):
-                values[k, given + first + j] = max(sums[k, j], 0.0)
-    errors = np.zeros((len(batch), len(weights)))
-    errors[:, -1] = 2 * (values @ weights[-1] - labels[batch]) / len(batch)
-    for first in (width, 0):
-        sums = errors @ weights[:, given + first : given + first + width].copy()
-        for k in range(len(batch)):
-            for j in range(width):
-                errors[k, first + j] = sums[k, j] if values[k, given + first + j] > 0 else 0.0
-    np.dot(errors.T, values, gradient)
+        layer, known = weights[first : first + width, : given + first].copy(), given + first
+        z = np.dot(layer, values[:known], values[known : known + width]).reshape(-1)
+        for i in range(len(z)):
+            z[i] = max(z[i], 0.0)
+    predictions = weights[-1] @ values
+    errors[-1] = 0.0
+    for k, sample in enumerate(batch):
+        errors[-1, k] = 2 * (predictions[k] - labels[sample]) / len(batch)
+    for first, readers in ((width, 1), (0, width)):
+        own, later = slice(given + first, given + first + width), first + width
+        outgoing = weights[later : later + readers, own].copy()
+        delta = np.dot(outgoing.T, errors[later : later + readers], errors[first:later]).reshape(-1)
+        z = values[own].reshape(-1)
+        for i in range(len(z)):
+            delta[i] = delta[i] if z[i] > 0 else 0.0
+    np.dot(errors, values.T, gradient)

@@ -2,8 +2,13 @@ import numpy as np
 import pytest
 import torch
 
-from bilevel_lib.networks import released
-from bilevel_lib.networks.released import batch_size, descend, initial_weights, train_as_released
+from bilevel_lib.fast.authors_training import (
+    EPSILON,
+    batch_size,
+    descend,
+    initial_weights,
+    train_as_authors,
+)
 
 
 @pytest.mark.parametrize("lowest", [-np.inf, 0.0])
@@ -18,7 +23,7 @@ def test_the_compiled_loop_is_adam_with_autograd(lowest):
     adam = torch.optim.Adam([w])
     for step, batch in enumerate(b for order in orders for b in np.split(order, [8, 16])):
         # Keras adds its epsilon before it corrects for the bias, and torch afterwards.
-        adam.param_groups[0]["eps"] = released.EPSILON / (1 - 0.999 ** (step + 1)) ** 0.5
+        adam.param_groups[0]["eps"] = EPSILON / (1 - 0.999 ** (step + 1)) ** 0.5
         adam.param_groups[0]["lr"] = 1e-3 / (1 + 1e-3 * step)
         z, a = torch.tensor(data[batch]), w * mask
         z = torch.hstack([z, (z @ a[:3, :6].T).relu()])
@@ -28,7 +33,7 @@ def test_the_compiled_loop_is_adam_with_autograd(lowest):
         adam.step()
         w.data.clamp_(min=torch.tensor(least))
 
-    descend(weights, links, least, data, labels, orders, 8)
+    descend(weights, least, data, labels, orders, 8)
     assert weights == pytest.approx(w.detach().numpy(), abs=1e-9)
 
 
@@ -36,7 +41,7 @@ def test_the_compiled_loop_is_adam_with_autograd(lowest):
 def test_it_fits_and_never_predicts_less_than_the_least_label(kind):
     x = np.random.default_rng(0).integers(0, 2, (200, 6))
     labels = 50 + x @ np.arange(6.0)
-    network = train_as_released(x, labels, kind, seed=0)
+    network = train_as_authors(x, labels, kind, seed=0)
     assert network.widths[0] == network.widths[1]
     assert np.std(network(x) - labels) < 0.1 * np.std(labels)
     assert network(np.random.default_rng(1).normal(0, 10, (200, 6))).min() >= labels.min()
