@@ -71,7 +71,7 @@ class Ledger(ReferenceFollower):
 
 def _pool(ledger: Ledger, seed: int) -> Pool:
     """Algorithm 1's sampler, after the relaxation has given Algorithm 2 its first incumbent."""
-    pool = Pool(Run(ledger.form), np.random.default_rng(seed))
+    pool = Pool(Run(ledger.form), np.random.default_rng(seed), "tabu")
     pool.follower = ledger
     pool.run.relax(RELAXATION_NODES)
     if pool.run.history:

@@ -17,10 +17,11 @@ import numpy as np
 from bilevel_lib import Problem, relax, respond
 from bilevel_lib.experiments.measure import warm_up
 from bilevel_lib.experiments.plan import CHECKOUT, PROFILES, load_instance
+from bilevel_lib.fast.tabu_sampler import SamplingProgram
 from bilevel_lib.model.form import normal_form
 from bilevel_lib.networks import train
 from bilevel_lib.neural import sample
-from bilevel_lib.neural.sampling_program import SamplingProgram, random_quadratic
+from bilevel_lib.neural.quadratic_program import random_quadratic
 
 from .memory import peak_at_exit
 from .record import external_instances, save

@@ -32,6 +32,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "networks.released": ("fast.authors_training",),
     "neural.families": ("learning.families",),
     "neural.leftovers": ("neural.unsampled",),
+    "neural.sampling_program": ("fast.tabu_sampler", "neural.quadratic_program"),
     "neural.surrogate": ("learning.surrogate",),
     "neural.tabu_search": ("fast.tabu_search",),
     "neural.walk": ("fast.tabu_search",),

@@ -25,6 +25,7 @@ from itertools import combinations
 import matplotlib.pyplot as plt
 import mip
 import numpy as np
+from bilevel_lib.neural.sampling_program import SamplingProgram
 
 from bilevel_lib import from_matrices, generate, relax, respond
 from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
@@ -32,7 +33,6 @@ from bilevel_lib.engines import new_model, optimize
 from bilevel_lib.model.cube import cube
 from bilevel_lib.model.form import normal_form
 from bilevel_lib.neural import sample
-from bilevel_lib.neural.sampling_program import SamplingProgram
 
 rng = np.random.default_rng(0)
 

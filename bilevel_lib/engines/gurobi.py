@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from .._types import Floats
 from ..errors import InputError, SolverError
-from ..model.form import Form
 from ..model.numerics import INFINITE, SOLVER_GAP
 from ..model.result import Status
 from .interface import Arrays, Limits, Solution, wants_log
@@ -21,7 +20,7 @@ _INSTEAD = "or choose the engine cbc or scip"
 #: Gurobi refuses a tolerance below this.
 _LEAST_TOLERANCE = 1e-9
 #: Cuts, heuristics and linearising the objective only slow down the small sampling programs.
-_SAMPLING = {"Threads": 1, "MIPGap": 0, "Cuts": 0, "Heuristics": 0, "PreQLinearize": 0}
+_SAMPLING = {"Cuts": 0, "Heuristics": 0, "PreQLinearize": 0}
 
 
 def check_licence() -> None:
@@ -49,35 +48,10 @@ def _started() -> Iterator[tuple[Any, Any]]:
         yield gurobipy, environment
 
 
-@contextmanager
-def sampling_program(
-    form: Form, f_ub: float
-) -> Iterator[Callable[[Floats, Floats], Floats | None]]:
-    """A function that minimises xᵀQx + hᵀx over the relaxation's points with f ≤ ``f_ub``.
-
-    It takes Q and h, and returns the optimal tender, or None if there is no such point.
-    """
-    with _started() as (gurobipy, environment), gurobipy.Model(env=environment) as model:
-        for name, value in _SAMPLING.items():
-            model.setParam(name, value)
-        kinds = np.where(form.integer, "I", "C")
-        v = model.addMVar(len(form.cost), lb=form.lower, ub=form.upper, vtype=kinds)
-        matrix, sides = (form.leader + form.follower).at_most()
-        model.addConstr(matrix @ v <= sides)
-        if math.isfinite(f_ub):
-            model.addConstr(form.cost @ v <= f_ub - form.constant)
-        x = v[form.x]
-
-        def minimise(q: Floats, h: Floats) -> Floats | None:
-            model.setMObjective(q, h, 0.0, x, x, x)
-            model.optimize()
-            return x.X if model.SolCount else None
-
-        yield minimise
-
-
-def solve(model: mip.Model, limits: Limits) -> Solution:
-    """Minimise a copy of ``model``.
+def solve(
+    model: mip.Model, limits: Limits, quadratic: tuple[Floats, Floats] | None = None
+) -> Solution:
+    """Minimise a copy of ``model``; given ``quadratic``, xᵀQx + hᵀx of its first variables instead.
 
     Raises:
         InputError: If Gurobi is not installed, or has no licence.
@@ -86,7 +60,13 @@ def solve(model: mip.Model, limits: Limits) -> Solution:
     with _started() as (gurobipy, environment), gurobipy.Model(env=environment) as copy:
         try:
             _fill(gurobipy, copy, Arrays.of(model))
-            for name, value in _parameters(model, limits).items():
+            parameters = _parameters(model, limits)
+            if quadratic is not None:
+                copy.update()
+                x = copy.getVars()[: len(quadratic[1])]
+                copy.setMObjective(*quadratic, 0.0, x, x, x)
+                parameters |= _SAMPLING
+            for name, value in parameters.items():
                 copy.setParam(name, value)
             _run(gurobipy.GRB, copy, Watch(limits.tick))
             if copy.Status == gurobipy.GRB.INF_OR_UNBD:

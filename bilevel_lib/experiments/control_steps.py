@@ -17,7 +17,8 @@ from ..model.problem import Problem
 from ..networks import Layer, Network
 from ..networks.network import Kind
 from ..neural import Proposal, Steps
-from ..neural.sampling import BLOCK, Pool, enhanced_sampling
+from ..neural.blind_sampling import BLOCK
+from ..neural.sampling import Pool, enhanced_sampling
 from ..neural.single_level import single_level
 from .controls import Control
 from .exact_samples import read_set, set_name

@@ -16,12 +16,12 @@ import numpy as np
 
 from .._files import atomic_write
 from .._types import Floats
-from ..engines.gurobi import sampling_program
 from ..errors import InputError
 from ..follower.run import Run
 from ..model.form import normal_form
 from ..model.problem import Problem
 from ..neural.algorithm import RELAXATION_NODES
+from ..neural.exact_sampler import ExactSampler
 from .controls import split
 from .plan import Job, fingerprint
 
@@ -39,12 +39,12 @@ def draw_exactly(problem: Problem, count: int, seed: int) -> dict[str, Any]:
     rng, start = np.random.default_rng(seed), time.perf_counter()
     found: dict[str, None] = {}
     tries = 0
-    with sampling_program(run.form, run.objective) as minimise:
-        while len(found) < count and tries < TRIES_PER_SAMPLE * count:
-            tries += 1
-            if (x := minimise(*_random_quadratic(run.form.n, rng))) is None:
-                break
-            found["".join(str(round(bit)) for bit in x)] = None
+    minimise = ExactSampler(run, "gurobi").minimise
+    while len(found) < count and tries < TRIES_PER_SAMPLE * count:
+        tries += 1
+        if (x := minimise(*_random_quadratic(run.form.n, rng), run.objective, False)) is None:
+            break
+        found["".join(map(str, x))] = None
     return {
         "f_ub": run.objective if math.isfinite(run.objective) else None,
         "tries": tries,

@@ -82,7 +82,8 @@ def _try_moves(land: Landscape, v: Floats, second: bool) -> bool:
 
 
 @inlined
-def _is_new(key: int, seen: Ints) -> bool:
+def is_new(key: int, seen: Ints) -> bool:
+    """Whether ``key`` is missing from the sorted array ``seen``."""
     low, high = 0, len(seen)
     while low < high:
         middle = (low + high) // 2
@@ -152,7 +153,7 @@ def tabu_search(
                 if (
                     violation <= KERNEL_TOLERANCE
                     and value + change < lowest
-                    and _is_new(key ^ keys[j] if j < n else key, seen)
+                    and is_new(key ^ keys[j] if j < n else key, seen)
                 ):
                     lowest = value + change
                     for k in range(len(v)):

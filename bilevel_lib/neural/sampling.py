@@ -1,29 +1,34 @@
-"""Sample-label pairs: by enumeration, at random, by Latin hypercube, and by Algorithm 1."""
+"""Sample-label pairs by Algorithm 1, and the function that offers every way of sampling."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .._speedups import compiled
 from .._types import Bits, Floats
+from ..engines import Engine
 from ..errors import InputError, OutOfTime
 from ..follower import make_follower
 from ..follower.run import Run
-from ..follower.tender_filter import TenderFilter
-from ..model.cube import cube
-from ..model.form import normal_form
+from ..model.form import Form, normal_form
 from ..model.problem import Problem
-from .sampling_program import SamplingProgram, random_quadratic
+from .fast_sampler import FastSampler
+from .quadratic_program import ProgramSolver, random_quadratic
 
 Sampler = Literal["enhanced", "uniform", "lhs", "enumerate"]
+#: A user's solver of the sampling program: from Q, h and the cutoff or None, to a tender or None.
+OwnSampler = Callable[[Floats, Floats, float | None], ArrayLike | None]
+SamplerChoice = Literal["fast", "exact", "tabu"] | OwnSampler
+#: The authors' code gives up after so many programs for each sample, or so many repeats in a row.
+TRIES_PER_SAMPLE, MAX_REPEATS = 10, 1000
 #: Without a time limit, blind sampling gives up after this many draws per sample asked for.
 DRAWS_PER_SAMPLE = 1000
-#: Points in one Latin hypercube, and in one block of uniform draws.
-BLOCK = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +57,15 @@ class Samples:
 class Pool:
     """The paper's Ω: the samples of one run so far, labelled in the normal form."""
 
-    def __init__(self, run: Run, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        run: Run,
+        rng: np.random.Generator,
+        sampler: SamplerChoice = "tabu",
+        engine: Engine = "cbc",
+    ) -> None:
         self.run, self.rng = run, rng
-        self.program = SamplingProgram(run.form, rng, run.deadline)
+        self.program = _solver(sampler, run, rng, engine)
         self.follower = make_follower(run.form, run.deadline)
         self.x: list[Bits] = []
         self.phi: list[float] = []
@@ -77,18 +88,74 @@ class Pool:
         return response.objective
 
 
-def enhanced_sampling(pool: Pool, count: int, f_ub: float, max_updates: int = 0) -> float:
-    """Algorithm 1: add up to ``count`` new samples to ``pool``. Returns the last ``f_ub``."""
-    wanted, updates = len(pool) + count, 0
-    while len(pool) < wanted and not pool.run.settled:
+def enhanced_sampling(
+    pool: Pool, count: int, f_ub: float, max_updates: int = 0, top_up: bool = True
+) -> float:
+    """Algorithm 1: add up to ``count`` new samples to ``pool``. Returns the last ``f_ub``.
+
+    A repeated tender is discarded. Where repeats abound, the authors' code gives up. With
+    ``top_up``, ten in a row make the next program leave out the earlier tenders instead.
+    """
+    wanted, updates, repeats = len(pool) + count, 0, 0
+    tries_left = math.inf if top_up else TRIES_PER_SAMPLE * count
+    seen = {x.tobytes() for x in pool.x}
+    while len(pool) < wanted and tries_left and repeats < MAX_REPEATS and not pool.run.settled:
         q, h = random_quadratic(pool.run.form.n, pool.rng)
-        x = pool.program.new_tender(q, h, f_ub)
-        if x is None:  # no new point is left
+        x = pool.program.minimise(q, h, f_ub, only_new=top_up and repeats >= TRIES_PER_SAMPLE)
+        if x is None:  # no point is left
             break
-        objective = pool.add(x)
-        if updates < max_updates and -math.inf < objective < f_ub:
-            f_ub, updates = objective, updates + 1
+        tries_left, size = tries_left - 1, len(pool)
+        if x.tobytes() in seen:
+            pool.run.tick(f"sample {size + 1}")
+        else:
+            seen.add(x.tobytes())
+            objective = pool.add(x)
+            if updates < max_updates and -math.inf < objective < f_ub:
+                f_ub, updates = objective, updates + 1
+        repeats = 0 if len(pool) > size else repeats + 1
     return f_ub
+
+
+def check_sampler(sampler: SamplerChoice) -> None:
+    """Raise ``InputError`` unless ``sampler`` is a known name or a function."""
+    if not (
+        callable(sampler) or (isinstance(sampler, str) and sampler in ("fast", "exact", "tabu"))
+    ):
+        raise InputError(
+            f"unknown sampler {sampler!r}; choose fast, exact or tabu, or give a function"
+        )
+
+
+def _solver(
+    sampler: SamplerChoice, run: Run, rng: np.random.Generator, engine: Engine
+) -> ProgramSolver:
+    check_sampler(sampler)
+    if callable(sampler):
+        return _Own(sampler, run.form)
+    if sampler == "exact":
+        from .exact_sampler import ExactSampler
+
+        return ExactSampler(run, engine)
+    if sampler == "fast":
+        return FastSampler(run)
+    if (tabu := compiled("tabu_sampler", "SamplingProgram")) is None:
+        raise InputError("the sampler 'tabu' needs numba; install it, or choose fast or exact")
+    return tabu(run.form, rng, run.deadline)
+
+
+@dataclass
+class _Own:
+    """A user's function as a solver. Its None proves nothing, so it never counts as exhausted."""
+
+    function: OwnSampler
+    form: Form
+    tries: int = 0
+    exhausted: bool = False
+
+    def minimise(self, q: Floats, h: Floats, f_ub: float, only_new: bool) -> Bits | None:
+        self.tries += 1
+        x = self.function(q, h, None if f_ub == math.inf else self.form.sign * f_ub)
+        return None if x is None else self.form.bits(x)
 
 
 def sample(
@@ -96,6 +163,8 @@ def sample(
     count: int | None = 1000,
     *,
     method: Sampler = "enhanced",
+    sampler: SamplerChoice = "tabu",
+    engine: Engine = "cbc",
     seed: int = 0,
     cutoff: float | None = None,
     max_updates: int = 0,
@@ -113,6 +182,12 @@ def sample(
         method: ``"enhanced"`` is the paper's Algorithm 1. ``"uniform"`` and ``"lhs"`` (Latin
             hypercube) draw blindly and keep the bilevel feasible tenders.
             ``"enumerate"`` tries every tender in counting order.
+        sampler: What solves Algorithm 1's quadratic program. ``"exact"`` gives it to the engine,
+            as the paper does. ``"fast"`` is a search that nearly always finds the same optimum.
+            ``"tabu"`` is a shorter search that seldom does; older records were made with it.
+            Or your own function of Q, h and the cutoff (None without one), which returns the
+            tender's bits, or None to stop. It is dropped after 1,000 repeats in a row.
+        engine: The engine of the exact sampler: ``"cbc"``, ``"scip"`` or ``"gurobi"``.
         seed: Seed of every random choice.
         cutoff: Algorithm 1's f_ub: sample only where the relaxation can do this well.
         max_updates: Algorithm 1's N_ub: how often a better sample may tighten the cutoff.
@@ -125,68 +200,36 @@ def sample(
         raise InputError(f"count must be a whole number, 1 or more, not {count!r}")
     if method != "enhanced" and (cutoff is not None or max_updates):
         raise InputError(f"cutoff and max_updates belong to enhanced sampling, not to {method!r}")
+    if method != "enhanced" and sampler != "tabu":
+        raise InputError(f"a sampler belongs to enhanced sampling, not to {method!r}")
+    if engine != "cbc" and sampler != "exact":
+        raise InputError(f"only the exact sampler takes an engine, so {engine!r} would not be used")
     if cutoff is not None and not math.isfinite(cutoff):
         raise InputError(f"cutoff must be a finite number or None, not {cutoff!r}")
     if method in ("uniform", "lhs") and count is None and time_limit is None:
         raise InputError(f"{method!r} sampling needs a count or a time limit")
     form = normal_form(problem)
     run = Run(form, time_limit, progress)
-    pool = Pool(run, np.random.default_rng(seed))
+    pool = Pool(
+        run, np.random.default_rng(seed), sampler if method == "enhanced" else "fast", engine
+    )
     wanted = 2**form.n + 1 if count is None else count
-    blind = _BlindSampler(pool)
+    source: Any = pool.program
     with suppress(OutOfTime):
         if method == "enhanced":
             f_ub = math.inf if cutoff is None else cutoff / form.sign
             enhanced_sampling(pool, wanted, f_ub, max_updates)
         else:
-            blind.fill(method, wanted, math.inf if time_limit else DRAWS_PER_SAMPLE * wanted)
+            from .blind_sampling import BlindSampler
+
+            source = BlindSampler(pool)
+            source.fill(method, wanted, math.inf if time_limit else DRAWS_PER_SAMPLE * wanted)
     run.result(method)
     objective = np.array(pool.objective)
     return Samples(
         x=np.array(pool.x, dtype=np.uint8).reshape(len(pool), form.n),
         phi=np.array(pool.phi),
         objective=np.where(objective == math.inf, math.nan, form.sign * objective),
-        tries=pool.program.tries + blind.tries,
-        exhausted=pool.program.exhausted or blind.exhausted or run.settled,
+        tries=source.tries,
+        exhausted=source.exhausted or run.settled,
     )
-
-
-class _BlindSampler:
-    """Draws tenders without looking at the problem, and rejects the infeasible ones."""
-
-    def __init__(self, pool: Pool) -> None:
-        self.pool, self.tries, self.exhausted = pool, 0, False
-
-    def fill(self, method: Sampler, wanted: int, max_draws: float) -> None:
-        pool, n = self.pool, self.pool.run.form.n
-        tender_filter = TenderFilter.of(pool.run.form)
-        seen: set[bytes] = set()
-        for block in self._blocks(method):
-            pool.run.tick(f"{len(pool)} samples from {self.tries} draws")
-            drawn = self.tries
-            for i in np.flatnonzero(tender_filter.passes(block)).tolist():
-                self.tries = drawn + i + 1
-                if (key := np.packbits(block[i]).tobytes()) not in seen:
-                    seen.add(key)
-                    pool.add(block[i].copy(), only_if_feasible=True)
-                if len(pool) == wanted:
-                    return
-            self.tries = drawn + len(block)
-            if len(seen) == 2**n:
-                break
-            if self.tries >= max_draws and method != "enumerate":
-                return
-        self.exhausted = True
-
-    def _blocks(self, method: Sampler) -> Iterator[Bits]:
-        n, rng = self.pool.run.form.n, self.pool.rng
-        if method == "enumerate":
-            yield from np.array_split(cube(n), 1 + 2**n // BLOCK)
-            return
-        # Rounded to bits, a Latin hypercube is a block whose every column is half ones.
-        halves = np.repeat(np.arange(BLOCK, dtype=np.uint8)[:, None] % 2, n, axis=1)
-        while True:
-            if method == "lhs":
-                yield rng.permuted(halves, axis=0)
-            else:
-                yield rng.integers(0, 2, (BLOCK, n), dtype=np.uint8)

@@ -6,13 +6,13 @@ found empty is never looked at again.
 """
 
 import numpy as np
-from scipy import sparse
 
 from .._types import Bits, Floats
 from ..engines import Program
 from ..model.form import Form
 from ..model.result import Status
 from ..model.rows import Rows
+from .quadratic_program import differing_from
 
 SAMPLES_PER_FACE = 24
 #: CBC's budget for one face.
@@ -59,10 +59,7 @@ class UnsampledTenders:
         form = self._form
         cost, lower, upper = np.zeros(len(form.cost)), form.lower.copy(), form.upper.copy()
         cost[form.x], lower[form.x], upper[form.x] = slope, np.floor(face), np.ceil(face)
-        # Each of these rows asks x to differ from one sample in at least one bit.
-        distances = sparse.csr_array(1.0 - 2.0 * excluded)
-        distances.resize((len(excluded), len(cost)))
-        differ = Rows(distances, 1.0 - excluded.sum(axis=1), np.full(len(excluded), np.inf))
-        program = Program(cost, rows + differ, lower, upper, form.integer)
+        rows += differing_from(excluded, len(cost))
+        program = Program(cost, rows, lower, upper, form.integer)
         program.model.cuts = 0
         return program

@@ -71,7 +71,6 @@ def test_imports_point_down(modules):
         if name.startswith("bilevel_lib.")
         # `neural` hands on two names of `learning`, lazily.
         and (module, when) != ("bilevel_lib.neural", "types")
-        and module != "bilevel_lib.neural.sampling_program"
         # A name straight from the front door is for the rooms above it.
         and (depth(name) if name.count(".") > 1 or name in modules else ROOMS.index("solver"))
         < depth(module)

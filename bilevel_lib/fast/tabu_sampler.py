@@ -1,24 +1,20 @@
-"""The sampling program of Algorithm 1: min xᵀQx + hᵀx over x ∈ X, y ∈ Y(x), f(x, y) ≤ f_ub.
+"""The sampler ``"tabu"``, with which older records were made. Its results must never change.
 
-CBC has no quadratic objective, and the paper needs only a feasible point. So a tabu search
-descends the quadratic from an earlier point, and takes the lowest tender not yet sampled.
-When it finds none, CBC looks for one, or proves that none is left.
-
-A seed gives the same tenders on every processor. The quadratic's numbers are so short that its
-values are exact, the search adds in a fixed order, and whatever a solver supplies is rounded.
+A short tabu search descends the quadratic from an earlier point, and takes the lowest tender not
+yet sampled, which is seldom the optimum. When it finds none, CBC looks for one, or proves that none
+is left. The search adds in a fixed order, and whatever a solver supplies is rounded.
 """
 
 import math
 
 import numpy as np
-from scipy import sparse
 
 from .._types import Bits, Floats
-from ..fast.tabu_search import Landscape, tabu_search
 from ..model.form import Form
-from ..model.numerics import GRID, on_grid
-from ..model.rows import Rows
-from .unsampled import UnsampledTenders
+from ..model.numerics import on_grid
+from ..neural.quadratic_program import constraints
+from ..neural.unsampled import UnsampledTenders
+from .tabu_search import Landscape, tabu_search
 
 #: The search keeps a dense copy of the constraints; larger problems are sampled by CBC alone.
 MAX_DENSE_ENTRIES = 500_000
@@ -27,15 +23,6 @@ STEPS_PER_BIT = 2
 PATIENCE = 100
 #: The spread of the random cost on a repeated search; Q and h are of size 1.
 DETOUR = 3.0
-#: U and D are multiples of this, so that a product of three, and a sum of those, is not rounded.
-QUADRATIC_STEP = 2.0**-12
-
-
-def random_quadratic(n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Q = UᵀDU with U orthogonal and D uniform on [0, 1], and h uniform on [−1, 1]."""
-    u = on_grid(np.linalg.qr(rng.standard_normal((n, n)))[0], QUADRATIC_STEP)
-    d = on_grid(rng.random(n), QUADRATIC_STEP)
-    return (u * d) @ u.T, on_grid(rng.uniform(-1, 1, n))
 
 
 class SamplingProgram:
@@ -56,6 +43,10 @@ class SamplingProgram:
     def exhausted(self) -> bool:
         """Whether it is proved that no new tender meets the last ``f_ub``."""
         return self._unsampled.exhausted
+
+    def minimise(self, q: Floats, h: Floats, f_ub: float, only_new: bool) -> Bits | None:
+        """Its tenders are new, whether or not that is asked for."""
+        return self.new_tender(q, h, f_ub)
 
     def new_tender(self, q: Floats, h: Floats, f_ub: float) -> Bits | None:
         """A tender not returned before, low in ``xᵀQx + hᵀx``; None if none was found.
@@ -86,9 +77,8 @@ class SamplingProgram:
     def _restrict(self, f_ub: float) -> None:
         form = self.form
         self._f_ub = f_ub
-        limit = float(on_grid(f_ub - form.constant)) + GRID
-        cutoff = Rows(sparse.csr_array(form.cost[None]), np.array([-np.inf]), np.array([limit]))
-        self._rows = form.leader + form.follower + cutoff
+        self._rows = constraints(form, f_ub)
+        limit = self._rows.upper[-1]
         self._starts = [v for v in self._points if form.cost @ v <= limit] or self._points[-1:]
         fits = form.n > 0 and math.prod(self._rows.matrix.shape) <= MAX_DENSE_ENTRIES
         self._landscape = Landscape.of(form, self._rows) if fits else None
