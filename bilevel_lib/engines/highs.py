@@ -7,11 +7,11 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from .._types import Floats
-from ..model.rows import Rows
+from ..model.result import Status
+from .faces import dual_simplex
 from .interface import Arrays
 
 
@@ -48,23 +48,5 @@ def quick_point(arrays: Arrays, deadline: float, gap: float) -> Floats | None:
 
 def linear_optimum(arrays: Arrays, deadline: float) -> LinearOptimum | None:
     """The optimum without integrality; None if there is none, or no time to find it."""
-    rows, seconds = arrays.rows, deadline - time.perf_counter()
-    is_equality = rows.lower == rows.upper
-    # Each inequality is written once more on the identity, to trace its multiplier back.
-    ends = np.where(is_equality, -np.inf, rows.lower), np.where(is_equality, np.inf, rows.upper)
-    sides, limit = Rows(sparse.eye_array(len(is_equality), format="csr"), *ends).at_most()
-    found = linprog(
-        arrays.cost,
-        sides @ rows.matrix,
-        limit,
-        rows.matrix[is_equality],
-        rows.upper[is_equality],
-        np.column_stack([arrays.lower, arrays.upper]),
-        method="highs-ds",
-        options={"presolve": False, "time_limit": max(seconds, 1e-3)},
-    )
-    if not found.success:
-        return None
-    multipliers = found.ineqlin.marginals @ sides
-    multipliers[is_equality] = found.eqlin.marginals
-    return LinearOptimum(found.x, multipliers)
+    status, point, multipliers = dual_simplex(arrays, deadline)
+    return LinearOptimum(point, multipliers) if status is Status.OPTIMAL else None

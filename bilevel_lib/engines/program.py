@@ -10,6 +10,7 @@ import numpy as np
 from .._types import Floats, Mask
 from ..errors import OutOfTime, SolverError
 from ..model.form import Form
+from ..model.fractions import MEDIUM_WORK, OutOfWork
 from ..model.numerics import (
     LARGE_COEFFICIENT,
     ROW_TOLERANCE,
@@ -17,7 +18,7 @@ from ..model.numerics import (
     SOLVER_OBJECTIVE_RATIO,
     SOLVER_RATIO,
     SOLVER_TOLERANCE,
-    WHOLE_VALUE,
+    snapped,
 )
 from ..model.precision import precision_ratio, precision_ratios
 from ..model.result import Status
@@ -26,8 +27,6 @@ from .cbc import new_model, set_numerics
 from .choice import Engine, load_engine
 from .integers import row_steps, skips_a_row, within_precision
 from .interface import Limits, Solution
-from .rational import MEDIUM_WORK, OutOfWork
-from .rational_floats import solve_exactly
 
 #: A search among unbounded integers is given up after this many nodes if it may have no end.
 PATIENCE = 20_000
@@ -125,6 +124,8 @@ class Program:
     def _exactly(self, deadline: float) -> Solution | None:
         """The solution in exact fractions; None if that is slow, or a caller has added to it."""
         if self._may_be_exact and self._size == (self.model.num_cols, self.model.num_rows):
+            from .rational_floats import solve_exactly  # Most programs never need it.
+
             arrays = self._cost, self._rows, self._lower, self._upper, self._integer
             try:
                 status, values, objective = solve_exactly(*arrays, MEDIUM_WORK, deadline)
@@ -182,9 +183,8 @@ class Program:
         if answer.values is None:
             return Solution(Status.UNKNOWN, bound=bound)
         values = answer.values[: len(self.variables)]
-        # Engines return 1.000000000001 for 1, in continuous variables too.
-        whole = self._integer | (np.abs(values - np.rint(values)) < WHOLE_VALUE)
-        values = np.clip(np.where(whole, np.rint(values), values), self._lower, self._upper)
+        values = np.where(self._integer, np.rint(values), snapped(values))
+        values = np.clip(values, self._lower, self._upper)
         if self._unbounded_if_feasible:
             return Solution(Status.UNBOUNDED, values, -math.inf)
         objective = float(self._cost @ values)

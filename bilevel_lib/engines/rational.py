@@ -9,9 +9,21 @@ from typing import NamedTuple
 from scipy import sparse
 
 from .._types import Floats, Mask
-from ..model.fractions import ZERO, Exact, ceil, common_step, exact, exact_limit, floor
+from ..model.fractions import (
+    LONG_WORK,
+    MEDIUM_WORK,
+    SHORT_WORK,
+    ZERO,
+    Exact,
+    OutOfWork,
+    ceil,
+    common_step,
+    exact,
+    exact_limit,
+    floor,
+)
 from ..model.result import Status
-from .rational_simplex import OutOfWork, RationalSimplex, Terms
+from .rational_simplex import RationalSimplex, Terms
 
 __all__ = [
     "LONG_WORK",
@@ -28,9 +40,6 @@ __all__ = [
     "value_of",
 ]
 
-#: Budgets in operations on fractions: about as long as one call to CBC, then about a tenth of a
-#: second, then a few seconds.
-SHORT_WORK, MEDIUM_WORK, LONG_WORK = 20_000, 300_000, 5_000_000
 #: The lower and the upper end of a variable or a constraint.
 Interval = tuple[Exact, Exact]
 

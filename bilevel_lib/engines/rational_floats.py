@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._types import Floats, Mask
-from ..model.numerics import LAST_BITS, WHOLE_VALUE
+from ..model.numerics import LAST_BITS, snapped
 from ..model.result import Status
 from ..model.rows import Rows
 from .rational import RationalProgram, exact_intervals, exact_rows, exact_terms
@@ -33,6 +33,5 @@ def solve_exactly(
     found = program.solve(exact_intervals(lower, upper), exact_intervals(low, high), work, deadline)
     if found.status is Status.INFEASIBLE:
         return found.status, None, np.inf
-    values = np.array(list(map(float, found.values)))
-    values = np.where(np.abs(values - np.rint(values)) < WHOLE_VALUE, np.rint(values), values)
+    values = snapped(np.array(list(map(float, found.values))))
     return found.status, values, float(cost @ values) if found.status is Status.OPTIMAL else -np.inf

@@ -4,7 +4,7 @@ import math
 import time
 
 from ..errors import OutOfTime
-from ..model.fractions import ZERO, Exact
+from ..model.fractions import ZERO, Exact, OutOfWork
 from ..model.result import Status
 
 #: A linear expression: the nonzero coefficient of each variable, by its number.
@@ -12,10 +12,6 @@ Terms = dict[int, Exact]
 
 #: What a step costs besides its arithmetic, in operations on fractions.
 STEP_WORK = 30
-
-
-class OutOfWork(Exception):
-    """Exact arithmetic has used up its budget, and claims nothing."""
 
 
 class RationalSimplex:

@@ -11,6 +11,7 @@ from .._types import Bits, Floats
 from ..errors import OutOfTime
 from ..follower.reference import ReferenceFollower, Response
 from ..model.form import Form
+from ..model.numerics import snapped
 from . import kernel
 from .branch_and_bound import DOUBT, INFEASIBLE, OPTIMAL
 from .jit import Kernel
@@ -59,7 +60,7 @@ class CompiledFollower(ReferenceFollower):
             if status == INFEASIBLE:
                 return Response(phi)
             if status == OPTIMAL:
-                point = np.concatenate([x, self.tied.best])
+                point = np.concatenate([x, snapped(self.tied.best)])
                 return Response(phi, self.form.objective(point), point)
         self.fallbacks += 1
         return super().break_ties(x, phi)

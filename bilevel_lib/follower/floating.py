@@ -1,131 +1,151 @@
-"""The follower solved by CBC or SCIP, in floating point and so within tolerances."""
+"""The follower solved by HiGHS, CBC or SCIP, in floating point and so within tolerances."""
 
 import math
-import time
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._types import Bits, Floats
-from ..engines import Program, Solution
-from ..engines.interface import Arrays, Limits
-from ..errors import OutOfTime, SolverError
+from ..engines.blocks import BlockSolver, held_at
+from ..engines.faces import Optimum, misses
+from ..engines.interface import Arrays
+from ..errors import SolverError
 from ..model.form import Form
-from ..model.numerics import SOLVE_ERROR, SOLVER_TOLERANCE
+from ..model.numerics import SOLVE_ERROR, optimality_tolerance
 from ..model.result import Status
 from ..model.rows import Rows
 from .response import Response
-from .ties import is_coupled
-
-if TYPE_CHECKING:
-    from ..engines.scip_series import ScipSeries
 
 #: With this many integer variables, SCIP's presolving and cuts make it faster than CBC.
 SCIP_INTEGERS = 40
-
-
-class _AtTender:
-    """A program over some of the columns, whose rows move with the tender."""
-
-    def __init__(self, form: Form, cost: Floats, rows: Rows, columns: slice) -> None:
-        self._rows, self._linking, self._form = rows, rows.matrix[:, form.x], form
-        own = Rows(rows.matrix[:, columns], rows.lower, rows.upper)
-        bounds = form.lower[columns], form.upper[columns], form.integer[columns]
-        self._arrays = Arrays(cost, own, *bounds)
-        self._suits_scip = bounds[2].sum() >= SCIP_INTEGERS and np.isfinite(bounds[:2]).all()
-
-    @cached_property
-    def _program(self) -> Program:
-        arrays = self._arrays
-        program = Program(arrays.cost, arrays.rows, arrays.lower, arrays.upper, arrays.integer)
-        # These programs are small and many; cutting planes cost more than they save.
-        program.model.cuts = 0
-        return program
-
-    @cached_property
-    def _series(self) -> "ScipSeries":
-        from ..engines.scip_series import ScipSeries  # SCIP is slow to load.
-
-        return ScipSeries(self._arrays)
-
-    def solve(self, x: Bits, deadline: float, last_lower: float | None = None) -> Solution:
-        shift = self._linking @ x
-        lower, upper = self._rows.lower - shift, self._rows.upper - shift
-        if last_lower is not None:
-            lower[-1] = last_lower
-        if self._suits_scip:
-            solution = self._series.solve(lower, upper, Limits(deadline=deadline))
-            if solution.status in (Status.OPTIMAL, Status.INFEASIBLE):
-                return solution
-            if time.perf_counter() >= deadline:
-                raise OutOfTime
-        self._program.set_limits(lower, upper)
-        solution = self._program.solve_in_floats(deadline=deadline)
-        if solution.status in (Status.FEASIBLE, Status.UNKNOWN):
-            if time.perf_counter() >= deadline:
-                raise OutOfTime
-            raise SolverError(f"CBC could not solve the follower's problem; {_advice(self._form)}")
-        return solution
+TOO_CLOSE = "two responses differ in the follower's objective by less than the solver's tolerance"
 
 
 class FloatingFollower:
-    """Solves the follower of ``form`` in reused models of CBC or SCIP.
+    """Solves the follower of ``form``, and breaks its ties on the optimal face.
 
     Its methods raise ``OutOfTime`` once ``time.perf_counter`` passes ``deadline``.
     """
 
     def __init__(self, form: Form, deadline: float = math.inf) -> None:
-        self.form, self.deadline = form, deadline
+        self.form = form
+        self._own, self._tied = (BlockSolver(deadline, SCIP_INTEGERS) for _ in range(2))
+        self._matrix = form.follower.matrix[:, form.y]
+        self._last: tuple[bytes, Arrays, Optimum] | None = None
 
     def optimum(self, x: Bits) -> tuple[float, Floats | None]:
         """φ(x), and one y that attains it if φ(x) is finite."""
-        solution = self._own.solve(x, self.deadline)
-        return -solution.objective, solution.values if solution.status is Status.OPTIMAL else None
+        own = self._solve(x)[1]
+        if own.status is not Status.OPTIMAL or own.point is None:
+            return (math.inf if own.status is Status.UNBOUNDED else -math.inf), None
+        return float(self.form.gain @ own.point) + 0.0, own.point.copy()
 
-    def break_ties(self, x: Bits, phi: float) -> Response:
-        """The leader's best ``(w, y)`` among those where y attains ``phi``."""
-        least = phi * self._unit
-        best = self._tied.solve(x, self.deadline, last_lower=least)
-        if best.values is None:
-            # φ is rounded, and may lie just above what any y attains.
-            slack = SOLVER_TOLERANCE + SOLVE_ERROR * abs(least)
-            best = self._tied.solve(x, self.deadline, last_lower=least - slack)
-        if best.values is None:
-            return self._untied(x, phi)
-        point = np.concatenate([x, best.values])
+    def break_ties(self, x: Bits) -> tuple[Response, str | None]:
+        """The leader's best ``(w, y)`` among the follower's optima, and any reason to doubt it."""
+        (phi, y), (arrays, own) = self.optimum(x), self._solve(x)
+        if y is None:
+            return Response(phi), None
+        if own.searched:
+            best, is_sure = self._by_search(x, phi, arrays, own)
+        else:
+            best, is_sure = self._leaders_best(x, phi, own), True
+        leans = best.point is not None and misses(self.form.follower, best.point)
+        return best, None if is_sure and not leans else TOO_CLOSE
+
+    def _by_search(
+        self, x: Bits, phi: float, arrays: Arrays, own: Optimum
+    ) -> tuple[Response, bool]:
+        """The best response that is confirmed, and whether the search claimed nothing better."""
+        try:
+            found = self._leaders_best(x, phi, own)
+        except SolverError:
+            found = Response(phi, -math.inf)
+        # Rounding in the follower's value lets a search claim a little more than is there.
+        room = 100 * SOLVE_ERROR * np.abs(self.form.cost[self.form.y]).max()
+        enough = found.objective + room + optimality_tolerance(0.0) / 4
+        best = self._confirmed(x, arrays, found)
+        if best.point is None or best.objective > enough:
+            assert own.point is not None
+            only = Optimum(own.status, own.point, replace(arrays, lower=own.point, upper=own.point))
+            best = min(best, self._leaders_best(x, phi, only), key=lambda r: r.objective)
+        return best, best.objective <= enough and (best.point is None) == (found.point is None)
+
+    def _solve(self, x: Bits) -> tuple[Arrays, Optimum]:
+        form, key = self.form, np.asarray(x, dtype=np.uint8).tobytes()
+        if self._last is None or self._last[0] != key:
+            rows = Rows(self._matrix, *self._limits(form.follower, x))
+            y = form.y
+            arrays = Arrays(-form.gain, rows, form.lower[y], form.upper[y], form.integer[y])
+            own = self._own.solve(arrays)
+            if own.status is Status.UNKNOWN:
+                raise SolverError(f"CBC could not solve the follower's problem; {_advice(form)}")
+            self._last = key, arrays, own
+        return self._last[1:]
+
+    def _limits(self, rows: Rows, x: Bits) -> tuple[Floats, Floats]:
+        """The limits that the tender leaves to the other variables."""
+        shift = rows.matrix @ np.append(x, np.zeros(len(self.form.cost) - len(x)))
+        return rows.lower - shift, rows.upper - shift
+
+    def _leaders_best(self, x: Bits, phi: float, own: Optimum) -> Response:
+        """The leader's best ``(w, y)`` with y among the optima that ``own`` describes."""
+        form, face, rest = self.form, own.face, slice(self.form.n, None)
+        assert face is not None and own.point is not None
+        limits = np.hstack([self._limits(form.leader, x), [face.rows.lower, face.rows.upper]])
+        lower = np.append(form.lower[form.w], face.lower)
+        upper = np.append(form.upper[form.w], face.upper)
+        rows = Rows(self._both.matrix, *limits)
+        arrays = Arrays(form.cost[rest], rows, lower, upper, form.integer[rest])
+        best = self._search(arrays, own) if own.searched else self._tied.solve(arrays)
+        if best.status is Status.UNKNOWN:
+            raise SolverError(f"CBC could not break the follower's ties; {_advice(form)}")
+        if best.point is None:
+            return Response(phi)
+        point = np.concatenate([x, best.point[: len(lower)]])
         unbounded = best.status is Status.UNBOUNDED
-        return Response(phi, -math.inf if unbounded else self.form.objective(point), point)
+        return Response(phi, -math.inf if unbounded else form.objective(point), point)
 
-    def _untied(self, x: Bits, phi: float) -> Response:
-        """No optimum suits the leader, says CBC. Make sure that this can be so."""
+    def _search(self, arrays: Arrays, own: Optimum) -> Optimum:
+        """Minimise over ``(w, y)``, with each block that has no duals kept to its value."""
+        from .value_rows import with_value_rows  # A linear follower never needs it.
+
+        assert own.point is not None
+        before = len(arrays.cost) - self.form.m
+        point, loss = (np.append(np.zeros(before), v) for v in (own.point, -self.form.gain))
+        stake = (arrays.cost != 0) | (abs(self.form.leader.matrix).sum(axis=0)[self.form.n :] > 0)
+        blocks, idle = [], np.zeros_like(stake)
+        for block in own.searched:
+            if stake[before + block].any():
+                blocks.append(before + block)
+            else:
+                idle[before + block] = True
+        arrays = held_at(arrays, point, idle)
+        for give_way in (False, True):
+            best = self._tied.solve(with_value_rows(arrays, loss, point, blocks, give_way))
+            if best.point is not None:
+                break
+        return best
+
+    def _confirmed(self, x: Bits, arrays: Arrays, found: Response) -> Response:
+        """The integers that a search chose, if they are optimal, with the rest on their face."""
+        if found.point is None:
+            return Response(found.phi)
         form = self.form
-        if not is_coupled(form) and form.leader.hold(np.concatenate([x, np.zeros(form.m)])):
-            raise SolverError(f"CBC lost the follower's optimum; {_advice(form)}")
-        return Response(phi)
+        again = self._own.solve(held_at(arrays, found.point[form.y], arrays.integer))
+        if again.status is not Status.OPTIMAL or again.point is None or again.searched:
+            return Response(found.phi)
+        terms = form.gain * again.point
+        error = SOLVE_ERROR * (np.abs(terms).sum() + np.abs(form.gain).max())
+        if abs(found.phi - terms.sum()) > error:
+            return Response(found.phi)
+        return found if arrays.integer.all() else self._leaders_best(x, found.phi, again)
 
     @cached_property
-    def _unit(self) -> float:
-        """Scales the row ``gain @ y >= phi`` so that CBC's tolerance cannot swallow it."""
-        form, used = self.form, self.form.gain != 0
-        exponents = np.frexp(form.gain[used])[1].tolist() or [1]
-        # The smallest term is brought to about one, so long as the largest stays below 2²⁰.
-        unit = 2.0 ** min(1 - min(exponents), 20 - max(exponents))
-        # Integers meet the row exactly however large it is, so scaling down could only blur it.
-        return max(unit, 1.0) if form.integer[form.y][used].all() else unit
-
-    @cached_property
-    def _own(self) -> _AtTender:
-        return _AtTender(self.form, -self.form.gain, self.form.follower, self.form.y)
-
-    @cached_property
-    def _tied(self) -> _AtTender:
-        form = self.form
-        gain = np.zeros(len(form.cost))
-        gain[form.y] = form.gain * self._unit
-        optimal = Rows.single(gain, lower=0.0)
-        rest = slice(form.n, None)
-        return _AtTender(form, form.cost[rest], form.leader + form.follower + optimal, rest)
+    def _both(self) -> Rows:
+        """The constraints of both levels, in ``(w, y)``."""
+        rows = self.form.leader + self.form.follower
+        return replace(rows, matrix=rows.matrix[:, self.form.n :])
 
 
 def _advice(form: Form) -> str:

@@ -7,18 +7,22 @@ some response that is optimal in exact fractions must lie near it.
 
 import math
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .._types import Floats
-from ..engines import Program
+from ..engines.blocks import BlockSolver, held_at
+from ..engines.faces import Optimum, linear_face
+from ..engines.interface import Arrays
 from ..engines.rational import (
     LONG_WORK,
     MEDIUM_WORK,
     Interval,
     OutOfWork,
     RationalProgram,
+    Terms,
     exact_intervals,
     exact_rows,
     exact_terms,
@@ -27,7 +31,8 @@ from ..engines.rational import (
 from ..errors import SolverError
 from ..model.bounds import declared_bounds, plain_limits
 from ..model.fractions import ZERO, Exact, any_rounded, exact, exact_limit
-from ..model.numerics import SOLVE_ERROR, SOLVER_RATIO, SUM_ERROR
+from ..model.numerics import SOLVE_ERROR, SOLVER_OBJECTIVE_RATIO, SOLVER_RATIO, SUM_ERROR
+from ..model.precision import precision_ratio
 from ..model.problem import Problem
 from ..model.result import Status
 from ..model.rows import Rows
@@ -64,49 +69,91 @@ class FollowerAtPoint:
             self._sign * problem.follower_objective[own],
             problem.integer[own],
         )
+        self._point, self._block = point, problem.matrix[chosen]
+        self._matrix = self._block[:, np.flatnonzero(own)]
+        self._bounds = np.array(declared_bounds(problem))[:, own]
+        self._limits = np.array(plain_limits(problem.row_lower[chosen], problem.row_upper[chosen]))
+        self._slacks = np.append(np.full(len(self._y), tolerance), row_slack[chosen])
         self._names = [f"the constraint {problem.row_names[i]}" for i in chosen]
-        self._by_cbc = False
-        block = problem.matrix[chosen]
-        self._matrix = block[:, np.flatnonzero(own)]
-        self._terms = exact_rows(self._matrix)
-        #: The point's variables, and then what they contribute to each constraint.
-        self._values = list(map(exact, self._y))
-        self._values += [value_of(terms, self._values) for terms in self._terms]
-        leader = list(map(exact, np.where(own, 0.0, point)))
-        shifts = [ZERO] * len(self._y) + [value_of(terms, leader) for terms in exact_rows(block)]
-        ends = exact_intervals(*(bound[own] for bound in declared_bounds(problem)))
-        ends += exact_intervals(problem.row_lower[chosen], problem.row_upper[chosen])
-        slacks = [tolerance] * len(self._y) + row_slack[chosen].tolist()
-        self._ends = list(map(_stretched, ends, shifts, self._values, slacks))
+        self._size = float(np.abs(self._cost * self._y).sum())
+        sizes = np.abs(self._y)
+        self._radii = NEAR * tolerance * sizes.clip(1, MAX_RELATIVE) + SOLVE_ERROR * sizes
+        #: A rounded tender moves the values of two integer choices apart.
+        self._tender_is_whole = problem.integer[problem.tender].all()
 
     def judge(self) -> Judgement:
         """Solve the problem, exactly if that is affordable, and compare the point with it."""
-        status, least = self._optimum()
-        if status is not Status.OPTIMAL:
-            return Judgement(status)
-        shortfall = value_of(exact_terms(self._cost), self._values) - least
-        wrong = shortfall > self._value_slack() or (shortfall > 0 and self._off_the_face(least))
-        return Judgement(status, self._sign * float(least) + 0.0, float(shortfall) * wrong)
-
-    def _optimum(self) -> tuple[Status, Exact]:
-        m = len(self._y)
-        low, high = np.array([list(map(float, ends)) for ends in self._ends]).reshape(-1, 2).T
-        rows = Rows(self._matrix, *plain_limits(low[m:], high[m:]))
-        rows = scaled(tighten_big_m(rows, low[:m], high[:m], self._integer), self._names)
-        beyond_cbc = rows.precision.ratio >= SOLVER_RATIO
-        program = RationalProgram(exact_terms(self._cost), self._terms, self._integer)
-        with suppress(OutOfWork):
-            work = LONG_WORK if beyond_cbc else MEDIUM_WORK
-            return program.solve(self._ends[:m], self._ends[m:], work)[:2]
-        self._by_cbc = True
-        solution = Program(self._cost, rows, low[:m], high[:m], self._integer).solve_in_floats()
-        if solution.status in (Status.FEASIBLE, Status.UNKNOWN):
-            culprit = rows.precision.name if beyond_cbc else "its constraints"
+        arrays = self._in_floats()
+        beyond_cbc = arrays.rows.precision.ratio >= SOLVER_RATIO
+        is_wide = precision_ratio(self._cost) >= SOLVER_OBJECTIVE_RATIO
+        work = LONG_WORK if beyond_cbc or is_wide else MEDIUM_WORK
+        if self._matrix.nnz < work // 100:
+            with suppress(OutOfWork):
+                return self._exactly(work)
+        optimum = BlockSolver().solve(arrays)
+        if optimum.status is Status.UNKNOWN:
+            culprit = arrays.rows.precision.name if beyond_cbc else "its constraints"
             raise SolverError(
                 f"CBC could not solve the follower's problem; check the scaling of {culprit}"
             )
-        finite = math.isfinite(solution.objective)
-        return solution.status, exact(solution.objective) if finite else ZERO
+        if optimum.status is not Status.OPTIMAL or optimum.point is None:
+            return Judgement(optimum.status)
+        least = float(self._cost @ optimum.point)
+        shortfall = float(self._cost @ (self._y - optimum.point))
+        wrong = shortfall > self._value_slack() or (shortfall > 0 and self._far(arrays, optimum))
+        return Judgement(optimum.status, self._sign * least + 0.0, shortfall * wrong)
+
+    def _in_floats(self) -> Arrays:
+        m, shift = len(self._y), self._block @ (self._point * ~self._problem.follower_variables)
+        low, high = np.hstack([self._bounds, self._limits - shift])
+        values = np.append(self._y, self._matrix @ self._y)
+        near = (low <= values + self._slacks) & (values - self._slacks <= high)
+        low, high = np.where(near, [np.minimum(low, values), np.maximum(high, values)], [low, high])
+        rows = tighten_big_m(
+            Rows(self._matrix, low[m:], high[m:]), low[:m], high[:m], self._integer
+        )
+        return Arrays(self._cost, scaled(rows, self._names), low[:m], high[:m], self._integer)
+
+    def _far(self, arrays: Arrays, optimum: Optimum) -> bool:
+        """Whether the point's integers are not optimal, or the rest is off their optimal face."""
+        held = held_at(arrays, self._y, self._integer)
+        same = linear_face(held) if self._integer.any() else optimum
+        if same.point is None or same.face is None or optimum.point is None:
+            return False  # The point is infeasible, which is reported on its own.
+        loss = self._cost @ (same.point - optimum.point)
+        if self._tender_is_whole and loss > 10 * SOLVE_ERROR * self._size:
+            return True
+        face, y = same.face, self._y
+        outside = np.maximum(face.lower - y, y - face.upper) > self._radii
+        off = face.rows.violation(y) > abs(face.rows.matrix) @ self._radii
+        return bool(outside.any() or off.any())
+
+    def _exactly(self, work: float) -> Judgement:
+        m, cost = len(self._y), exact_terms(self._cost)
+        program = RationalProgram(cost, self._terms, self._integer)
+        status, least, _ = program.solve(self._ends[:m], self._ends[m:], work)
+        if status is not Status.OPTIMAL:
+            return Judgement(status)
+        shortfall = value_of(cost, self._values) - least
+        wrong = shortfall > self._value_slack() or (shortfall > 0 and self._off_the_face(least))
+        return Judgement(status, self._sign * float(least) + 0.0, float(shortfall) * wrong)
+
+    @cached_property
+    def _terms(self) -> list[Terms]:
+        return exact_rows(self._matrix)
+
+    @cached_property
+    def _values(self) -> list[Exact]:
+        """The point's variables, and then what they contribute to each constraint."""
+        values = list(map(exact, self._y))
+        return values + [value_of(terms, values) for terms in self._terms]
+
+    @cached_property
+    def _ends(self) -> list[Interval]:
+        leader = list(map(exact, self._point * ~self._problem.follower_variables))
+        shifts = [ZERO] * len(self._y) + [value_of(t, leader) for t in exact_rows(self._block)]
+        ends = exact_intervals(*np.hstack([self._bounds, self._limits]))
+        return list(map(_stretched, ends, shifts, self._values, self._slacks))
 
     def _value_slack(self) -> float:
         """The most that moving the continuous variables within the tolerance could be worth."""
@@ -115,8 +162,8 @@ class FollowerAtPoint:
         return float(self._tolerance * movable + SOLVE_ERROR * terms.sum())
 
     def _off_the_face(self, least: Exact) -> bool:
-        """Whether no optimal response lies near the point. False if that is too costly to tell."""
-        m, size = len(self._y), float(np.abs(self._cost * self._y).sum())
+        """Whether no optimal response lies near the point."""
+        m, size = len(self._y), self._size
         program = RationalProgram(exact_terms(self._cost), self._terms, np.zeros(m, dtype=bool))
 
         def least_within(radii: Floats) -> Exact:
@@ -128,21 +175,13 @@ class FollowerAtPoint:
             ]
             return program.solve(box, self._ends[m:], MEDIUM_WORK).objective
 
-        sizes = np.abs(self._y)
-        radii = NEAR * self._tolerance * sizes.clip(1, MAX_RELATIVE) + SOLVE_ERROR * sizes
-        try:
-            same_integers = least_within(np.where(self._integer, 0.0, np.inf))
-            nearby = least_within(np.where(self._integer, 0.0, radii))
-        except OutOfWork:
-            return False
+        same_integers = least_within(np.where(self._integer, 0.0, np.inf))
+        nearby = least_within(np.where(self._integer, 0.0, self._radii))
         if nearby == math.inf:  # The point is infeasible, which is reported on its own.
             return False
-        # A rounded tender moves the values of two integer choices apart, and so does CBC.
         rounded = any_rounded([*self._cost, *self._matrix.data])
-        if self._problem.integer[self._problem.tender].all():
-            error = 10 * SOLVE_ERROR * size * (rounded or self._by_cbc)
-            if same_integers - least > error:
-                return True
+        if self._tender_is_whole and same_integers - least > 10 * SOLVE_ERROR * size * rounded:
+            return True
         return bool(nearby - same_integers > SUM_ERROR * size * rounded)
 
 

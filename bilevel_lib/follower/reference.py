@@ -1,23 +1,25 @@
-"""The follower that checks a solve's points: in exact fractions if it can, else by CBC or SCIP."""
+"""The follower that checks a solve's points: in exact fractions if it can, else by a solver."""
 
 import math
 import time
 from collections.abc import Callable
 from functools import cached_property
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from .._speedups import installed
 from .._types import Bits, Floats
-from ..engines.rational import LONG_WORK, MEDIUM_WORK, SHORT_WORK, OutOfWork
 from ..errors import SolverError
 from ..model.form import Form
-from ..model.fractions import any_rounded
-from ..model.numerics import LARGE_COEFFICIENT, SOLVE_ERROR, SOLVER_OBJECTIVE_RATIO, SOLVER_RATIO
-from .exact import ExactFollower
+from ..model.fractions import LONG_WORK, MEDIUM_WORK, SHORT_WORK, OutOfWork, any_rounded
+from ..model.numerics import LARGE_COEFFICIENT, SOLVER_OBJECTIVE_RATIO, SOLVER_RATIO
 from .floating import FloatingFollower
 from .response import Response
 from .ties import ties_matter
+
+if TYPE_CHECKING:
+    from .exact import ExactFollower
 
 Answer = TypeVar("Answer")
 
@@ -25,9 +27,9 @@ Answer = TypeVar("Answer")
 class ReferenceFollower:
     """Solves the follower of ``form``, and records in ``form.doubts`` what it cannot settle.
 
-    Exact fractions serve for as long as they are about as fast as CBC. They get far more time if
-    the numbers are beyond CBC, or if an answer of CBC's leans on its tolerances. With many integer
-    variables SCIP answers in place of CBC, and all that this module says of CBC holds for it too.
+    Exact fractions serve for as long as they are about as fast as a floating-point solver. They get
+    far more time if the numbers are beyond such a solver, or if its answer leans on its tolerances.
+    Here CBC stands for HiGHS and SCIP too.
     The methods raise ``OutOfTime`` once ``time.perf_counter`` passes ``deadline``.
     """
 
@@ -62,12 +64,9 @@ class ReferenceFollower:
 
     def break_ties(self, x: Bits, phi: float) -> Response:
         """The leader's best ``(w, y)`` among those where y attains ``phi``, which is φ(x)."""
-
-        def by_cbc() -> tuple[Response, str | None]:
-            response = self._floating.break_ties(x, phi)
-            return response, _leans_on_tolerance(self.form, response)
-
-        return self._settle(lambda work: self._exact.respond(x, work), by_cbc)
+        return self._settle(
+            lambda work: self._exact.respond(x, work), lambda: self._floating.break_ties(x)
+        )
 
     def _settle(
         self, exactly: Callable[[float], Answer], by_cbc: Callable[[], tuple[Answer, str | None]]
@@ -102,7 +101,9 @@ class ReferenceFollower:
         return None
 
     @cached_property
-    def _exact(self) -> ExactFollower:
+    def _exact(self) -> "ExactFollower":
+        from .exact import ExactFollower  # Many problems never need it.
+
         return ExactFollower(self.form, self.deadline)
 
     @cached_property
@@ -144,17 +145,4 @@ def _suits_fractions(form: Form) -> bool:
         problem.lower,
         problem.upper,
     )
-    return not any(map(any_rounded, numbers))
-
-
-def _leans_on_tolerance(form: Form, response: Response) -> str | None:
-    """Why a tie-break by CBC may have passed a nearly optimal response for an optimal one."""
-    if response.point is None:
-        return None
-    point, terms = response.point, form.gain * response.point[form.y]
-    sizes = 1 + abs(form.follower.matrix) @ np.abs(point)
-    missed = (form.follower.violation(point) > 10 * SOLVE_ERROR * sizes).any()
-    scale = np.abs(terms).sum() + np.abs(form.gain).max(initial=0.0)
-    if missed or response.phi - terms.sum() > 10 * SOLVE_ERROR * scale:
-        return "two responses differ in the follower's objective by less than CBC's tolerance"
-    return None
+    return installed("gmpy2") and not any(map(any_rounded, numbers))

@@ -5,7 +5,6 @@ import copy
 import numpy as np
 
 from .._types import Mask
-from ..engines.ranges import tightened
 from ..errors import UnsupportedProblemError
 from ..model.bounds import declared_bounds, plain_limits
 from ..model.form import MAX_BITS_PER_VARIABLE, Form, normal_form
@@ -51,6 +50,8 @@ def _bounded(problem: Problem) -> Problem:
     wide &= upper - lower >= 2**MAX_BITS_PER_VARIABLE
     if not wide.any():
         return problem
+    from ..engines.ranges import tightened  # Most problems never need it.
+
     rows = Rows(problem.matrix, *plain_limits(problem.row_lower, problem.row_upper))
     # Without a feasible point, any bounds will do.
     anywhere = np.clip(0.0, lower, upper)

@@ -5,17 +5,26 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from importlib import import_module
 from typing import Any
 
-import gmpy2
-
+from .._speedups import installed
 from .numerics import INFINITE, LAST_BITS, TYPED_DECIMALS, TYPED_DIGITS
 
-#: A ``gmpy2.mpq``, or a floating-point infinity where a bound is missing.
+#: A ``Rational``, or a floating-point infinity where a bound is missing.
 Exact = Any
-ZERO: Exact = gmpy2.mpq(0)
+#: gmpy2's fractions are about ten times as fast as Python's.
+Rational = import_module("gmpy2").mpq if installed("gmpy2") else Fraction
+ZERO: Exact = Rational(0)
+#: Budgets in operations on fractions. With gmpy2 they take about as long as one call to a solver,
+#: then about a tenth of a second, then a few seconds.
+SHORT_WORK, MEDIUM_WORK, LONG_WORK = 20_000, 300_000, 5_000_000
 #: Fractions such as 2/3, and their reciprocals, are recognised up to this denominator.
 MAX_DENOMINATOR = 1000
+
+
+class OutOfWork(Exception):
+    """Exact arithmetic has used up its budget, and claims nothing."""
 
 
 def exact(value: float) -> Exact:
@@ -37,14 +46,14 @@ def common_step(values: Iterable[Exact]) -> Exact:
     """The largest fraction of which every value is a whole multiple; zero if all are zero."""
     numerator, denominator = 0, 1
     for value in values:
-        numerator = gmpy2.gcd(numerator, value.numerator)
-        denominator = gmpy2.lcm(denominator, value.denominator)
-    return gmpy2.mpq(numerator, denominator)
+        numerator = math.gcd(numerator, value.numerator)
+        denominator = math.lcm(denominator, value.denominator)
+    return Rational(numerator, denominator)
 
 
 def floor(value: Exact) -> Exact:
     """The largest whole number that is not above ``value``."""
-    return value if isinstance(value, float) else gmpy2.mpq(value.numerator // value.denominator)
+    return value if isinstance(value, float) else Rational(value.numerator // value.denominator)
 
 
 def ceil(value: Exact) -> Exact:
@@ -56,7 +65,7 @@ def ceil(value: Exact) -> Exact:
 def _read(value: float) -> tuple[Exact, bool]:
     """The fraction, and whether the number looks rounded."""
     if value.is_integer():
-        return gmpy2.mpq(int(value)), False
+        return Rational(int(value)), False
 
     def matches(guess: Decimal | Fraction) -> bool:
         return math.isclose(guess, value, rel_tol=LAST_BITS)
@@ -68,9 +77,9 @@ def _read(value: float) -> tuple[Exact, bool]:
             simple = 1 / (1 / Fraction(value)).limit_denominator(MAX_DENOMINATOR)
         # Among very large numbers, some such fraction matches by chance.
         if matches(simple) and abs(simple.numerator) * simple.denominator < 10**13:
-            return gmpy2.mpq(simple), False
+            return Rational(simple), False
         decimal = Decimal(repr(value))
     digits = len(decimal.as_tuple().digits)
     decimals = digits - 1 - decimal.adjusted()
     rounded = digits > 15 or (digits > TYPED_DIGITS and decimals > TYPED_DECIMALS)
-    return gmpy2.mpq(*decimal.as_integer_ratio()), rounded
+    return Rational(*decimal.as_integer_ratio()), rounded

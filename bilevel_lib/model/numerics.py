@@ -38,6 +38,12 @@ def optimality_tolerance(objective: float) -> float:
     return 1e-6 + 1e-13 * abs(objective)
 
 
+def snapped(values: Floats) -> Floats:
+    """A solver's values, with 1 in place of 1.000000000001, in continuous variables too."""
+    nearest = np.rint(values)
+    return np.where(np.abs(values - nearest) < WHOLE_VALUE, nearest, values) + 0.0
+
+
 # Rounding errors, each as a share of the size of the terms involved.
 
 #: The gap between 1 and the next floating-point number.
@@ -48,6 +54,8 @@ LAST_BITS = 4 * EPSILON
 SUM_ERROR = 1e-14
 #: The error of a value that a simplex method has computed.
 SOLVE_ERROR = 1e-12
+#: A dual or reduced cost below that error is zero. From this share on it is clearly not.
+CLEAR_DUAL = 10 * SOLVE_ERROR
 
 # Reading and scaling the data.
 
@@ -67,14 +75,16 @@ BIG_M = 100.0
 
 # The precision ratio up to which each solver is trusted.
 
-#: CBC, SCIP and Gurobi, on constraints and on objectives.
+#: HiGHS, CBC, SCIP and Gurobi, on constraints and on objectives.
 SOLVER_RATIO, SOLVER_OBJECTIVE_RATIO = 2.0**20, 1e9
 #: The compiled simplex, which checks each of its verdicts against the data.
 KERNEL_RATIO = 2.0**25
+#: The constraint that holds an integer follower at its optimal value. A wider one is split.
+VALUE_RATIO = 2.0**17
 
 # The solvers' own settings.
 
-#: How far CBC, SCIP and Gurobi may miss a constraint, a whole number or optimality.
+#: How far HiGHS, CBC, SCIP and Gurobi may miss a constraint, a whole number or optimality.
 SOLVER_TOLERANCE = 1e-7
 #: They stop once their bound is this close to their best point.
 SOLVER_GAP = 1e-9

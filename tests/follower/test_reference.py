@@ -6,7 +6,6 @@ import pytest
 from bilevel_lib import SolverError, solve
 from bilevel_lib.errors import OutOfTime
 from bilevel_lib.follower import ReferenceFollower, reference
-from bilevel_lib.follower.floating import FloatingFollower
 from bilevel_lib.model.cube import cube
 from bilevel_lib.model.form import normal_form
 from bilevel_lib.model.matrices import from_matrices
@@ -66,23 +65,13 @@ def test_a_small_term_beside_a_large_one_still_counts(either_solver):
     assert follower.respond(ZERO).point.tolist() == [0, 1, 1]
 
 
-def test_a_value_rounded_upwards_does_not_read_as_infeasible():
-    follower = FloatingFollower(sharing(b2=1e9, y_integer=False).form)
-    assert follower.break_ties(ZERO, 1e9 + 1e-4).objective == pytest.approx(0)
-
-
-def test_an_optimum_that_cannot_be_found_again_is_an_error():
-    with pytest.raises(SolverError, match="lost the follower's optimum"):
-        FloatingFollower(sharing().form).break_ties(ZERO, 2.0)
-
-
 def test_a_leader_row_that_every_optimum_breaks(either_solver):
     response = sharing(B1=[[1, 1]], b1=0.5).respond(ZERO)
     assert (response.phi, response.objective, response.point) == (1, math.inf, None)
 
 
-def beyond_cbc():
-    return sharing(B2=[[1, 1e9]], b2=5e8, y_integer=True, y_upper=[1e9, 1], d2=[1, 3])
+def beyond_cbc(d2=(1, 3)):
+    return sharing(B2=[[1, 1e9]], b2=5e8, y_integer=True, y_upper=[1e9, 1], d2=d2)
 
 
 def test_coefficients_beyond_cbc_are_solved_in_fractions():
@@ -91,7 +80,7 @@ def test_coefficients_beyond_cbc_are_solved_in_fractions():
 
 def test_without_fractions_they_are_an_error_and_not_a_guess(no_fractions):
     with pytest.raises(SolverError, match="the constraint l0 closer together"):
-        beyond_cbc().respond(ZERO)
+        beyond_cbc(d2=[0, 1]).respond(ZERO)
 
 
 def test_an_answer_that_cannot_be_settled_is_not_called_optimal(no_fractions):

@@ -12,8 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from ..._types import Floats
+from ...engines.faces import misses
 from ...model.bounds import activity_range
 from ...model.numerics import SOLVE_ERROR, SOLVER_TOLERANCE
+from ...model.rows import Rows
 from ..presolve import is_dense
 from .master import Master, Sum
 
@@ -48,6 +50,8 @@ class ValueCuts:
         self._pattern = (self._of_y != 0).astype(float)
         self._most_binaries = MAX_DENSE_BINARIES if is_dense(problem.form) else MAX_BINARIES
         self._is_whole = bool(problem.integer[y].all())
+        alone = np.diff(rows.matrix[:, :n].indptr) == 0
+        self._unlinked = Rows(rows.matrix[alone][:, y], rows.lower[alone], rows.upper[alone])
         self._tender_sum = cache(self._new_sum)
 
     @cached_property
@@ -96,10 +100,19 @@ class ValueCuts:
         if sum(master.needs_binary(*block[:2]) for block in blocks) > self._most_binaries:
             return False
         terms = [master.reaches(total, threshold) for total, threshold, _ in blocks]
-        # A continuous response may lean on the solver's tolerance.
-        error = SOLVE_ERROR if self._is_whole else SOLVER_TOLERANCE
-        least = value - error * float(np.abs(self._gain) @ (np.abs(response) + 1))
+        least = value - self._error(response)
         unit = master.value.weights[0]
         factors = np.array([1.0, *(loss for *_, loss in blocks)]) / unit
         master.require([master.value, *terms], factors, least / unit)
         return True
+
+    def _error(self, response: Floats) -> float:
+        """By how much the response's value may be too high. The master spends all that it is given.
+
+        A response may lean on the solver's tolerance. In a linking constraint that only blocks it.
+        """
+        size = np.abs(self._gain) @ np.abs(response)
+        if not self._is_whole and misses(self._unlinked, response):
+            return float(SOLVER_TOLERANCE * (size + np.abs(self._gain).sum()))
+        is_exact = size < 2**53 and not (np.append(self._gain, response) % 1).any()
+        return 0.0 if is_exact else float(SOLVE_ERROR * size)

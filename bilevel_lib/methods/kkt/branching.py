@@ -12,8 +12,8 @@ from collections.abc import Callable, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from ...engines.rational import Interval, RationalProgram, Terms, value_of
-from ...engines.rational_simplex import OutOfWork, RationalSimplex
+from ...engines.rational import Interval, OutOfWork, RationalProgram, Terms, value_of
+from ...engines.rational_simplex import RationalSimplex
 from ...model.fractions import ZERO, Exact, ceil, floor
 from ...model.result import Status
 from .conditions import Conditions

@@ -1,0 +1,181 @@
+"""Solve a mixed-integer program by its LP where that is enough, and block by block elsewhere.
+
+A *block* is a set of variables that shares no constraint with the rest. One search over many blocks
+takes about the product of their search times, and searching them apart takes only the sum.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from hashlib import blake2b
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from .._speedups import installed
+from .._types import Floats, Ints, Mask
+from ..errors import OutOfTime
+from ..model.result import Status
+from ..model.rows import Rows
+from .faces import Optimum, linear_face
+from .interface import Arrays, Limits, Solution
+from .program import Program
+
+if TYPE_CHECKING:
+    from .scip_series import ScipSeries
+
+#: The solver keeps this many models, and solutions with this many values in all, for reuse.
+MAX_MODELS, MAX_VALUES = 16, 1_000_000
+
+
+def independent_blocks(matrix: sparse.csr_array) -> tuple[Ints, Ints]:
+    """The number of the block of each constraint, and of each variable."""
+    from scipy.sparse.csgraph import connected_components  # It is slow to load.
+
+    height, size = matrix.shape[0], sum(matrix.shape)
+    starts = np.append(matrix.indptr, np.full(size - height, matrix.nnz))
+    graph = sparse.csr_array((matrix.data, matrix.indices + height, starts), shape=(size, size))
+    labels = connected_components(graph, directed=False)[1]
+    return labels[:height], labels[height:]
+
+
+class BlockSolver:
+    """Solves a series of like programs. A block that has not changed is not solved again.
+
+    A block with at least ``scip_integers`` integer variables goes to SCIP, and any other to CBC.
+    """
+
+    def __init__(self, deadline: float = math.inf, scip_integers: float = math.inf) -> None:
+        self._deadline = deadline
+        self._scip_integers = scip_integers if installed("pyscipopt") else math.inf
+        self._models: dict[bytes, _Model] = {}
+        self._known: dict[bytes, Solution] = {}
+        #: The LP is tried first for as long as it saves work about as often as not.
+        self._credit, self._stored = 2, 0
+
+    def solve(self, arrays: Arrays) -> Optimum:
+        """Minimise. It raises ``OutOfTime`` once ``time.perf_counter`` passes the deadline."""
+        free = arrays.lower < arrays.upper
+        if self._credit < 0 and (arrays.integer & free).any():
+            return self._as_one(arrays)
+        relaxed = linear_face(arrays, self._deadline)
+        if relaxed.status is Status.INFEASIBLE:
+            return relaxed
+        if relaxed.point is None or relaxed.face is None:
+            return self._as_one(arrays)
+        fractional = arrays.integer & (relaxed.point != np.rint(relaxed.point))
+        if not fractional.any():
+            self._credit += 1
+            return relaxed
+        point, searched, face = relaxed.point.copy(), [], relaxed.face
+        open_rows, open_columns = np.zeros(len(arrays.rows.lower), bool), np.zeros_like(free)
+        for rows, columns, block in _blocks(arrays, free if relaxed.searched else fractional):
+            found = self._search(block)
+            if found.status is not Status.OPTIMAL:
+                infeasible = found.status is Status.INFEASIBLE
+                return Optimum(found.status if infeasible else Status.UNKNOWN)
+            point[columns], open_rows[rows], open_columns[columns] = found.values, True, True
+            searched.append(columns)
+        self._credit += 1 if 2 * max(map(len, searched)) <= free.sum() else -1
+        limits = np.where(open_rows, _ends(arrays.rows), _ends(face.rows))
+        bounds = np.where(open_columns, _ends(arrays), _ends(face))
+        face = Arrays(arrays.cost, Rows(arrays.rows.matrix, *limits), *bounds, arrays.integer)
+        return Optimum(Status.OPTIMAL, self._polished(arrays, point), face, tuple(searched))
+
+    def _as_one(self, arrays: Arrays) -> Optimum:
+        found = self._search(arrays)
+        if found.status is not Status.OPTIMAL or found.values is None:
+            settled = found.status is not Status.FEASIBLE
+            return Optimum(found.status, found.values) if settled else Optimum(Status.UNKNOWN)
+        point = self._polished(arrays, found.values)
+        return Optimum(found.status, point, arrays, (np.arange(len(point)),))
+
+    def _polished(self, arrays: Arrays, point: Floats) -> Floats:
+        """The point with its continuous part solved again, since a search leaves errors there."""
+        if arrays.integer.all():
+            return point
+        clean = linear_face(held_at(arrays, point, arrays.integer), self._deadline).point
+        return point if clean is None else clean
+
+    def _search(self, block: Arrays) -> Solution:
+        rows, matrix, limits = block.rows, block.rows.matrix, _ends(block.rows)
+        entries = matrix.indptr, matrix.indices, matrix.data, block.cost, block.integer
+        shape = _digest(*entries, _ends(block), np.isinf(limits), rows.lower == rows.upper)
+        key = shape + _digest(limits)
+        if key not in self._known:
+            model = self._models.pop(shape, None) or _Model(block, self._scip_integers)
+            self._models = dict([*self._models.items(), (shape, model)][-MAX_MODELS:])
+            self._stored += len(block.cost) + 50
+            if self._stored > MAX_VALUES:
+                self._known, self._stored = {}, 0
+            self._known[key] = model.solve(rows.lower, rows.upper, self._deadline)
+        return self._known[key]
+
+
+def held_at(arrays: Arrays, point: Floats, held: Mask) -> Arrays:
+    """The program with the ``held`` variables fixed at their values in ``point``."""
+    lower, upper = np.where(held, point, _ends(arrays))
+    return replace(arrays, lower=lower, upper=upper)
+
+
+class _Model:
+    """One program in CBC or SCIP, whose limits change from solve to solve."""
+
+    def __init__(self, arrays: Arrays, scip_integers: float) -> None:
+        self._arrays = arrays
+        is_large = arrays.integer.sum() >= scip_integers
+        self._suits_scip = is_large and np.isfinite(_ends(arrays)).all()
+
+    @cached_property
+    def _program(self) -> Program:
+        arrays = self._arrays
+        program = Program(arrays.cost, arrays.rows, arrays.lower, arrays.upper, arrays.integer)
+        # These programs are small and many; cutting planes cost more than they save.
+        program.model.cuts = 0
+        return program
+
+    @cached_property
+    def _series(self) -> "ScipSeries":
+        from .scip_series import ScipSeries  # SCIP is slow to load.
+
+        return ScipSeries(self._arrays)
+
+    def solve(self, lower: Floats, upper: Floats, deadline: float) -> Solution:
+        solution, open_ = Solution(Status.UNKNOWN), (Status.FEASIBLE, Status.UNKNOWN)
+        if self._suits_scip:
+            solution = self._series.solve(lower, upper, Limits(deadline=deadline))
+        if solution.status in open_ and time.perf_counter() < deadline:
+            self._program.set_limits(lower, upper)
+            solution = self._program.solve_in_floats(deadline=deadline)
+        if solution.status in open_ and time.perf_counter() >= deadline:
+            raise OutOfTime
+        return solution
+
+
+def _blocks(arrays: Arrays, marked: Mask) -> Iterator[tuple[Ints, Ints, Arrays]]:
+    """The constraints, free variables and program of each block that has a ``marked`` variable."""
+    rows, free = arrays.rows, np.flatnonzero(arrays.lower < arrays.upper)
+    shift = rows.matrix @ np.where(arrays.lower < arrays.upper, 0.0, arrays.lower)
+    matrix, limits = rows.matrix[:, free], _ends(rows) - shift
+    labels = independent_blocks(matrix)
+    wanted = np.unique(labels[1][marked[free]])
+    # Sorted by block, each block is a slice, which costs its own size and not the program's.
+    orders = [np.argsort(label, kind="stable") for label in labels]
+    matrix = matrix[orders[0]][:, orders[1]]
+    ends = [np.searchsorted(np.sort(label), [wanted, wanted + 1]) for label in labels]
+    for top, bottom, left, right in np.vstack(ends).T.tolist():
+        i, j = orders[0][top:bottom], free[orders[1][left:right]]
+        part = Rows(matrix[top:bottom, left:right], limits[0, i], limits[1, i])
+        bounds = arrays.lower[j], arrays.upper[j]
+        yield i, j, Arrays(arrays.cost[j], part, *bounds, arrays.integer[j])
+
+
+def _ends(of: Arrays | Rows) -> Floats:
+    return np.array([of.lower, of.upper])
+
+
+def _digest(*arrays: Floats | Mask) -> bytes:
+    return blake2b(b"|".join(array.tobytes() for array in arrays), digest_size=16).digest()

@@ -1,0 +1,164 @@
+"""Solve a linear program with SciPy's HiGHS, and describe all of its optima by the duals.
+
+By complementary slackness, a feasible point is optimal exactly if every variable with a nonzero
+reduced cost is at its bound, and every constraint with a nonzero dual is at its limit. These points
+are the *optimal face*. The optimal value is no part of that description, so its rounding error
+leaves no slack that a second objective could spend.
+"""
+
+import math
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._types import Floats, Ints
+from ..errors import OutOfTime
+from ..model.numerics import CLEAR_DUAL, SOLVE_ERROR, SOLVER_TOLERANCE, snapped
+from ..model.precision import extreme_sizes
+from ..model.result import Status
+from ..model.rows import Rows
+from .interface import Arrays
+
+#: Up to this many entries SciPy takes a dense matrix faster, and presolving does not pay.
+SMALL_MATRIX = 20_000
+
+
+class Optimum(NamedTuple):
+    """The outcome of a minimisation.
+
+    Attributes:
+        status: ``unknown`` if the solver gave no answer that could be checked.
+        point: An optimal point, or a feasible one if the program is unbounded.
+        face: The program, with bounds and limits narrowed so that no optimum is lost.
+        searched: The variables of each independent block that the duals say nothing about. A point
+            of ``face`` is optimal exactly if it costs no more than ``point`` in each of these.
+    """
+
+    status: Status
+    point: Floats | None = None
+    face: Arrays | None = None
+    searched: tuple[Ints, ...] = ()
+
+
+def dual_simplex(
+    arrays: Arrays, deadline: float, tolerance: float = SOLVER_TOLERANCE, presolve: bool = False
+) -> tuple[Status, Floats, Floats]:
+    """HiGHS's verdict without integrality, unchecked; if ``optimal``, the point and the duals."""
+    from scipy.optimize import linprog  # It is slow to load.
+
+    rows = arrays.rows
+    matrix, equal = rows.matrix, rows.lower == rows.upper
+    high, low = np.isfinite(rows.upper) & ~equal, np.isfinite(rows.lower) & ~equal
+    if math.prod(matrix.shape) <= SMALL_MATRIX:
+        matrix = matrix.toarray()
+    found = linprog(
+        arrays.cost,
+        (sparse if sparse.issparse(matrix) else np).vstack([matrix[high], -matrix[low]]),
+        np.concatenate([rows.upper[high], -rows.lower[low]]),
+        matrix[equal],
+        rows.upper[equal],
+        np.column_stack([arrays.lower, arrays.upper]),
+        method="highs-ds",
+        options={
+            "presolve": presolve,
+            "time_limit": max(deadline - time.perf_counter(), 1e-3),
+            "primal_feasibility_tolerance": tolerance,
+            "dual_feasibility_tolerance": tolerance,
+        },
+    )
+    duals = np.zeros(len(equal))
+    if not found.success:
+        # SciPy gives one code to an infeasible program and to one that HiGHS refuses.
+        refuted = found.status == 2 and "Model error" not in found.message
+        return Status.INFEASIBLE if refuted else Status.UNKNOWN, np.zeros(0), duals
+    of_high, of_low = np.split(found.ineqlin.marginals, [high.sum()])
+    duals[equal], duals[high] = found.eqlin.marginals, of_high
+    duals[low] -= of_low
+    return Status.OPTIMAL, found.x, duals
+
+
+def linear_face(arrays: Arrays, deadline: float = math.inf) -> Optimum:
+    """Minimise without integrality, and check the optimum against its duals in one pass.
+
+    An unbounded program is ``unknown``.
+
+    Raises:
+        OutOfTime: Once ``time.perf_counter`` passes ``deadline``.
+    """
+    rows, free = arrays.rows, arrays.lower < arrays.upper
+    point = np.where(free, 0.0, arrays.lower)
+    matrix, shift = rows.matrix if free.all() else rows.matrix[:, free], rows.matrix @ point
+    kept = np.diff(matrix.indptr) > 0
+    idle = Rows(rows.matrix, *np.where(kept, [[-np.inf], [np.inf]], [rows.lower, rows.upper]))
+    if (arrays.lower > arrays.upper).any() or not idle.hold(point):
+        return Optimum(Status.INFEASIBLE)
+    if not free.any():
+        return Optimum(Status.OPTIMAL, point, arrays)
+    left = Rows(matrix[kept], (rows.lower - shift)[kept], (rows.upper - shift)[kept])
+    # HiGHS's tolerance on reduced costs is absolute, so the largest cost is brought to about 2¹⁰.
+    cost = np.ldexp(arrays.cost[free], 10 - math.frexp(np.abs(arrays.cost[free]).max())[1])
+    rest = Arrays(cost, left, arrays.lower[free], arrays.upper[free], arrays.integer[free])
+    status, values, multipliers = _checked_optimum(rest, deadline)
+    if status is not Status.OPTIMAL:
+        return Optimum(status)
+    point[free] = values
+    if ((multipliers != 0) & (np.abs(multipliers) < CLEAR_DUAL)).any():
+        return Optimum(status, point, arrays, (np.flatnonzero(free),))
+    if np.count_nonzero(multipliers) == len(values):  # No other point is optimal.
+        return Optimum(status, point, replace(arrays, lower=point, upper=point))
+    signs = np.zeros(len(free) + len(kept))
+    signs[np.concatenate([free, kept])] = multipliers
+    low, high = _ends(arrays)
+    low, high, m = np.where(signs < 0, high, low), np.where(signs > 0, low, high), len(free)
+    tight = replace(rows, lower=low[m:], upper=high[m:])
+    return Optimum(status, point, replace(arrays, rows=tight, lower=low[:m], upper=high[:m]))
+
+
+def misses(rows: Rows, point: Floats) -> bool:
+    """Whether the point is outside a constraint by more than rounding can explain."""
+    sizes = 1 + abs(rows.matrix) @ np.abs(point)
+    return bool((rows.violation(point) > 10 * SOLVE_ERROR * sizes).any())
+
+
+def _checked_optimum(arrays: Arrays, deadline: float) -> tuple[Status, Floats, Floats]:
+    """The status, the point and its multipliers. A doubtful answer is asked for more strictly."""
+    best, rows = (Status.UNKNOWN, np.zeros(0), np.zeros(0)), arrays.rows
+    is_large = math.prod(rows.matrix.shape) > SMALL_MATRIX
+    for tolerance, presolve in ((SOLVER_TOLERANCE, is_large), (SOLVER_TOLERANCE / 500, False)):
+        status, point, duals = dual_simplex(arrays, deadline, tolerance, presolve)
+        if time.perf_counter() >= deadline:
+            raise OutOfTime
+        # Presolving can take an unbounded program for an infeasible one.
+        if status is Status.INFEASIBLE and not presolve and best[0] is Status.UNKNOWN:
+            return status, point, duals
+        if status is Status.OPTIMAL:
+            point = np.clip(snapped(point), arrays.lower, arrays.upper)
+            multipliers = _multipliers(arrays, point, duals)
+            if multipliers is not None and rows.hold(point):
+                best = status, point, multipliers
+                if not misses(rows, point):
+                    break
+    return best
+
+
+def _multipliers(arrays: Arrays, point: Floats, duals: Floats) -> Floats | None:
+    """The reduced costs and then the duals, as shares of the largest term; zero if mere rounding.
+
+    None if they do not prove the point optimal.
+    """
+    matrix, sizes = arrays.rows.matrix, abs(arrays.rows.matrix)
+    scale = (np.abs(arrays.cost) + np.abs(duals) @ sizes).max() or 1.0
+    shares = np.append(arrays.cost - duals @ matrix, duals * extreme_sizes(matrix)[1]) / scale
+    shares[np.abs(shares) <= SOLVE_ERROR] = 0.0
+    values, (low, high) = np.append(point, matrix @ point), _ends(arrays)
+    distance = np.abs(values - np.where(shares > 0, low, np.where(shares < 0, high, values)))
+    allowed = 10 * SOLVE_ERROR * (1 + np.append(np.abs(point), sizes @ np.abs(point)))
+    return shares if (distance <= allowed).all() else None
+
+
+def _ends(arrays: Arrays) -> tuple[Floats, Floats]:
+    """The bounds of the variables, followed by the limits of the constraints."""
+    return np.append(arrays.lower, arrays.rows.lower), np.append(arrays.upper, arrays.rows.upper)
