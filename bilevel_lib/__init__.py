@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .formats import generate, read_problem, write_problem
     from .model.matrices import from_matrices
     from .model.problem import Problem
-    from .model.result import Incumbent, Iteration, Result, Status
+    from .model.result import Incumbent, Iteration, Plan, Result, Status
     from .modelling import BilevelModel, Level
     from .solver import solve
 
@@ -24,6 +24,7 @@ __all__ = [
     "InputError",
     "Iteration",
     "Level",
+    "Plan",
     "Point",
     "Problem",
     "Result",
@@ -51,7 +52,7 @@ __getattr__ = lazy_names(
         ".model.matrices": ["from_matrices"],
         ".modelling": ["BilevelModel", "Level"],
         ".model.problem": ["Problem"],
-        ".model.result": ["Incumbent", "Iteration", "Result", "Status"],
+        ".model.result": ["Incumbent", "Iteration", "Plan", "Result", "Status"],
         ".solver": ["solve"],
     },
 )

@@ -11,7 +11,6 @@ from typing import Any
 #: Each old module, with the modules that now hold its names. Below an old package, a module that
 #: is not listed kept its name.
 MOVED: dict[str, tuple[str, ...]] = {
-    "auto": ("methods.auto",),
     "checking": ("follower.checking",),
     "display": ("model.display",),
     **{f"engines.{m}": (f"fast.{m}",) for m in ("branch_and_bound", "jit", "simplex", "tableau")},

@@ -17,7 +17,8 @@ from bilevel_lib.errors import OutOfTime
 from bilevel_lib.follower.run import Run
 from bilevel_lib.follower.tender import tender_form
 from bilevel_lib.formats import read_problem
-from bilevel_lib.methods.branch_and_cut.schedule import find_points
+from bilevel_lib.methods.task import Request
+from bilevel_lib.solver.scheduler import work_as_core
 
 from ..record import save
 from ..suites import recorded
@@ -38,7 +39,7 @@ def search(seconds: float, names: list[str]) -> None:
             if point_file(name).exists():
                 values = read_point(point_file(name), problem)[0]
                 run.offer(run.form.encode(np.array(list(map(values.get, problem.names)))), "file")
-            find_points(run, seed)
+            work_as_core(["methods.branch_and_cut.schedule"], Request(seed=seed), 1, run)
         result = run.result("search")
         keep_point(name, problem, result)
         rows.append({"name": name, "seed": seed, "seconds": seconds, "objective": result.objective})

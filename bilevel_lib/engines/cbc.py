@@ -136,7 +136,8 @@ def optimize(
 
 def solve(model: mip.Model, limits: Limits) -> Solution:
     """Minimise ``model`` itself, which keeps its basis and best point for the next solve."""
-    status = optimize(model, **vars(limits))
+    given = {name: value for name, value in vars(limits).items() if name != "max_work"}
+    status = optimize(model, **given)
     if status is Status.INFEASIBLE:
         return Solution(status, bound=math.inf)
     # Stopped by the clock, CBC may drop its open nodes and give its best point as the bound.

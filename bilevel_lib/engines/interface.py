@@ -38,12 +38,14 @@ class Limits:
         first: At the first feasible point.
         deadline: At this reading of ``time.perf_counter``.
         tick: Called again and again during a long search. What it raises stops the engine.
+        max_work: After this many nominal seconds. Only SCIP counts them.
     """
 
     max_nodes: int | None = None
     first: bool = False
     deadline: float = math.inf
     tick: Callable[[], None] | None = None
+    max_work: float = math.inf
 
     def seconds_left(self) -> float:
         return min(max(self.deadline - time.perf_counter(), 0.0), INFINITE)

@@ -1,7 +1,7 @@
 """Run SCIP quietly, so that Ctrl-C stops it, and read its verdict."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from typing import Any
 
@@ -83,6 +83,8 @@ class Stoppable:
         """Solve, or go on solving. False if SCIP failed, after which nothing is known."""
         model = self.model
         self._heartbeat.watch = Watch(limits.tick)
+        enough = self.effort + limits.max_work
+        self._heartbeat.is_spent = lambda: enough < math.inf and self.effort >= enough
         most = -1 if limits.max_nodes is None else min(limits.max_nodes, 2**62)
         model.setParams({"limits/totalnodes": most, "limits/solutions": 1 if limits.first else -1})
         log = diverted_c_output(to_stderr=True) if wants_log() else nullcontext()
@@ -197,6 +199,7 @@ class _Heartbeat(scip.Eventhdlr):
 
     def __init__(self) -> None:
         self.watch = Watch(None)
+        self.is_spent: Callable[[], bool] = bool
 
     def eventinit(self) -> None:
         kind = scip.SCIP_EVENTTYPE
@@ -204,7 +207,7 @@ class _Heartbeat(scip.Eventhdlr):
             self.model.catchEvent(event, self)
 
     def eventexec(self, event: Any) -> None:
-        if self.watch.should_stop():
+        if self.watch.should_stop() or self.is_spent():
             self.model.interruptSolve()
 
 

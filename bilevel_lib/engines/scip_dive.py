@@ -8,13 +8,13 @@ from .interface import Arrays, Limits
 from .scip import ScipProgram
 
 
-def dive(arrays: Arrays, limits: Limits, gap: float) -> Floats | None:
-    """The best point found within the limits, or one within the relative ``gap`` of the optimum."""
+def dive(arrays: Arrays, limits: Limits, gap: float) -> tuple[Floats | None, float]:
+    """The best point within the limits or the relative ``gap``, and its nominal seconds."""
     rest, holds = arrays.without_fixed()
     free = arrays.lower < arrays.upper
     point = np.where(free, 0.0, arrays.lower)
     if not (holds and free.any()):
-        return point if holds else None
+        return point if holds else None, 0.0
     program = ScipProgram(rest)
     program.make_brisk()
     # Cuts find little in constraints that are mostly equalities.
@@ -26,6 +26,6 @@ def dive(arrays: Arrays, limits: Limits, gap: float) -> Floats | None:
     finally:
         program.model.freeProb()
     if values is None:
-        return None
+        return None, program.spent
     point[free] = np.where(rest.integer, np.rint(values), values)
-    return point
+    return point, program.spent

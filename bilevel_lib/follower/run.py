@@ -18,7 +18,8 @@ from ..engines import relaxation_program
 from ..errors import OutOfTime
 from ..model.form import Form
 from ..model.numerics import IMPROVEMENT, optimality_tolerance
-from ..model.result import Incumbent, Iteration, Result, Status
+from ..model.result import Incumbent, Iteration, Plan, Result, Status
+from .clock import Clock
 from .reference import ReferenceFollower
 from .response import Response
 
@@ -26,13 +27,32 @@ from .response import Response
 CHECK_GRACE = 0.5
 
 
+class Done(OutOfTime):
+    """Raised by ``Run.tick`` once the gap is small enough, or another run has given a proof."""
+
+
 class Run:
     """One solve of ``form``. Use it from one thread only."""
+
+    #: The method to report, if this kind of run serves only one.
+    method: str | None = None
 
     def __init__(self, form: Form, time_limit: float | None = None, progress: bool = False):
         self.form = form
         self.started = time.perf_counter()
         self.deadline = math.inf if time_limit is None else self.started + time_limit
+        self.clock = Clock(self.deadline)
+        #: The relative gap at which the user is content.
+        self.gap = 0.0
+        #: What was recognised in the problem, and the tasks that have worked on it.
+        self.recognised: tuple[str, ...] = ()
+        self.ran: dict[str, None] = {}
+        #: The task at work, and those that found the incumbent and the bound.
+        self.task: str | None = None
+        self.point_by: str | None = None
+        self.bound_by: str | None = None
+        #: The work that had been done when the incumbent was found.
+        self.improved_at = 0.0
         self.best = Response(math.nan)
         self.bound = -math.inf
         self.phases: dict[str, float] = {}
@@ -67,6 +87,22 @@ class Run:
             return self.bound >= self.objective
         return self.bound >= self.objective - optimality_tolerance(self.objective)
 
+    @property
+    def is_done(self) -> bool:
+        """Whether the run is settled, or its gap is small enough."""
+        return self.settled or self._is_within_gap
+
+    @property
+    def _is_within_gap(self) -> bool:
+        if not self.gap or self.form.doubts or not math.isfinite(self.objective):
+            return False
+        size = max(abs(self.objective), 1 / abs(self.form.sign))
+        return self.objective - self.bound <= self.gap * size
+
+    def begin(self, task: str) -> None:
+        """Credit what is found from now on to this task."""
+        self.task, self.ran[task] = task, None
+
     def offer(self, x: Bits, source: str) -> Response:
         """Solve the follower at ``x`` again, and keep it if it beats the incumbent."""
         x = self.form.bits(x)
@@ -81,7 +117,7 @@ class Run:
                 self.bound, self._bounds = -math.inf, []
             objective = self.form.sign * response.objective + 0.0
             found = Incumbent(self.seconds, objective, source, "".join(map(str, x)))
-            self.best = response
+            self.best, self.point_by, self.improved_at = response, self.task, self.clock.now
             self.history.append(found)
         return response
 
@@ -92,7 +128,7 @@ class Run:
         """
         bound = min(bound, self.objective)
         if bound > self.bound:
-            self.bound = bound
+            self.bound, self.bound_by = bound, self.task
             if math.isfinite(bound) and not self.form.doubts:
                 self._bounds.append((self.seconds, self.form.sign * bound + 0.0))
 
@@ -111,13 +147,16 @@ class Run:
             self.on_tick()
         if time.perf_counter() >= self.deadline:
             raise OutOfTime
+        if self._is_within_gap and not self.settled:
+            raise Done
         self._show(activity)
 
     def _show(self, activity: str) -> None:
         if not self._bar.disable:
             known = {"best": self.objective, "bound": self.bound if self.shows_bound else math.inf}
             parts = [f"{k} {self.form.sign * v:.6g}" for k, v in known.items() if math.isfinite(v)]
-            self._bar.set_description_str(", ".join([activity, *parts]), refresh=False)
+            doing = f"{self.task}: {activity}" if self.task not in (None, activity) else activity
+            self._bar.set_description_str(", ".join([doing, *parts]), refresh=False)
             self._bar.update(0)
 
     @contextmanager
@@ -147,16 +186,19 @@ class Run:
             # Only a bound from before the first doubt still stands.
             earlier = self._bounds[-1][1] / self.form.sign if self._bounds else -math.inf
             bound = min(earlier, self.objective)
+        point_by = self.point_by or (self.history[-1].source if self.history else None)
+        bound_by = self.bound_by if self.shows_bound and bound > -math.inf else None
         return Result(
             status=status,
             objective=None if point is None else self.form.sign * self.objective + 0.0,
             bound=self.form.sign * bound + 0.0 if math.isfinite(bound) else None,
             values={} if point is None else self.form.values(point),
-            method=method,
+            method=self.method or method,
             seconds=self.seconds,
             phases=dict(self.phases),
             history=tuple(self.history),
             bounds=tuple(self._bounds),
             iterations=tuple(self.iterations),
-            stopped=None if self.settled else stopped,
+            stopped=None if self.settled else "gap" if self._is_within_gap else stopped,
+            plan=Plan(self.recognised, tuple(self.ran), point_by, bound_by),
         )

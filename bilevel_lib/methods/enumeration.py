@@ -1,17 +1,28 @@
 """Solve a small problem by trying every tender."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..follower import make_follower
 from ..follower.run import Run
+from ..follower.structure import Structure
 from ..follower.tender_filter import TenderFilter
 from ..model.cube import corners, cube_size
 from ..model.numerics import IMPROVEMENT
+from .task import Request, Task
 
 #: Tenders are made and filtered this many at a time.
 BATCH = 4096
+
+
+def accepts(structure: Structure) -> bool:
+    return structure.form is not None
+
+
+def tasks(structure: Structure, run: Run, request: Request) -> list[Task]:
+    return [Task("enumeration", partial(enumerate_tenders, run), proves=True)]
 
 
 def enumerate_tenders(run: Run) -> None:

@@ -8,14 +8,25 @@ from numbers import Real
 import numpy as np
 
 from ..errors import InputError, UnsupportedProblemError
+from ..follower.structure import Structure
 from ..follower.tender import continuous_tender
 from ..model.fractions import ZERO, Exact, ceil, exact, exact_limit, floor
 from ..model.numerics import INFINITE
 from ..model.problem import Problem
 from ..model.result import Result, Status
+from .task import Request
 
 #: One step for every continuous variable of the tender, or a step for each by name.
 Steps = float | Mapping[str, float]
+
+
+def accepts(structure: Structure, request: Request) -> bool:
+    steps = request.options.get("grid")
+    return steps is not None and bool(_steps(structure.problem, steps))
+
+
+def apply(structure: Structure, request: Request) -> "Grid":
+    return Grid(structure.problem, request.options["grid"])
 
 
 class Grid:
@@ -27,13 +38,15 @@ class Grid:
         problem: The restricted problem. Each integer has the name of the variable it stands for.
     """
 
+    words, keeps_bound = "the continuous tender is kept to a grid", False
+
     def __init__(self, original: Problem, steps: Steps) -> None:
         self._original, self._steps = original, _steps(original, steps)
         self._origins = {
             j: exact(original.lower[j]) % step if original.lower[j] > -INFINITE else ZERO
             for j, step in self._steps.items()
         }
-        self.problem = self._restricted() if self._steps else original
+        self.problem = self._restricted()
 
     def _restricted(self) -> Problem:
         p, matrix = self._original, self._original.matrix.tocsc()
@@ -75,14 +88,19 @@ class Grid:
 
     def explain(self, error: UnsupportedProblemError) -> UnsupportedProblemError:
         """A refusal of the restricted problem, in which the variables count steps."""
-        if not self._steps:
-            return error
         return UnsupportedProblemError(f"on this grid, {error}, or take a larger step")
 
-    def translate(self, result: Result) -> Result:
+    def forward(self, values: dict[str, float]) -> dict[str, float]:
+        """The nearest point of the grid, in steps."""
+        counts = {
+            name: float(round((exact(values[name]) - self._origins[j]) / step))
+            for j, step in self._steps.items()
+            if (name := self.problem.names[j]) in values
+        }
+        return values | counts
+
+    def invert(self, result: Result) -> Result:
         """What a result on the grid says of the original problem: its point, but not its bound."""
-        if not self._steps:
-            return result
         values = {}
         if result.values:
             point = np.array([result.values[name] for name in self.problem.names])

@@ -17,11 +17,13 @@ from scipy import sparse
 
 from ..errors import InputError, OutOfTime, SolverError
 from ..follower.run import Run
+from ..follower.structure import Structure
 from ..formats import write_problem
 from ..model.form import Form
 from ..model.problem import Problem
 from .enumeration import enumerate_tenders
 from .search.local import local_search
+from .task import Request, Task
 
 #: Follower solves spent looking for a point that refutes a claim of optimality or infeasibility.
 CHALLENGE_SOLVES = 256
@@ -81,6 +83,14 @@ def parse_log(text: str) -> Report:
     values = {name: float(value) for name, value in listed}
     seconds = after("Alps0278I Search wall-clock time: ")
     return Report(objective, bound, values, seconds, finished, trace)
+
+
+def accepts(structure: Structure) -> bool:
+    return structure.form is not None
+
+
+def tasks(structure: Structure, run: Run, request: Request) -> list[Task]:
+    return [Task("MibS", lambda: solve_with_mibs(run), proves=True)]
 
 
 def solve_with_mibs(run: Run) -> None:

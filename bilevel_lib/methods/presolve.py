@@ -18,8 +18,6 @@ from ..model.rows import Rows
 
 #: Bounds are passed from constraint to constraint at most this often.
 ROUNDS = 10
-#: A tender is *dense* if this share of its coefficients in the follower's constraints is not zero.
-DENSE = 0.5
 
 
 @dataclass(frozen=True)
@@ -105,16 +103,6 @@ class Presolved:
         """A point of the normal form, or its tender alone, in the variables here."""
         bits = len(self.owner)
         return np.append(np.bincount(self.owner, self.place * point[:bits], self.n), point[bits:])
-
-
-def is_dense(form: Form) -> bool:
-    """Whether most of the tender is in most of the constraints that it shares with the follower.
-
-    Almost any change of such a tender can block a response, so cuts from responses are weak.
-    """
-    of_x, of_y = (form.follower.matrix[:, part] for part in (form.x, form.y))
-    linking = of_x[(np.diff(of_x.indptr) > 0) & (np.diff(of_y.indptr) > 0)]
-    return bool(linking.nnz > DENSE * linking.shape[0] * form.n)
 
 
 def _free_moves(rows: Rows) -> tuple[Mask, Mask]:

@@ -71,6 +71,9 @@ class _ReducedRun(Run):
         super().__init__(form)
         self._outer, self._presolved = outer, presolved
         self.started, self.deadline, self.phases = outer.started, outer.deadline, outer.phases
+        self.clock, self.gap = outer.clock, outer.gap
+        # An earlier point may lie outside the smaller problem, so only its objective is taken.
+        self.best = Response(math.nan, outer.objective)
         self._lower, upper = presolved.own_bounds()
         self._free = self._lower < upper
 

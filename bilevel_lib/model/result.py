@@ -72,6 +72,38 @@ class Iteration:
 
 
 @dataclass(frozen=True)
+class Plan:
+    """How a problem is solved, in plain words.
+
+    Attributes:
+        recognised: What was done to the problem, and what was found out about it.
+        tasks: What ran, in the order in which it began.
+        point_by: The task that found the point, if there is one.
+        bound_by: The task that last raised the bound, if any did.
+    """
+
+    recognised: tuple[str, ...] = ()
+    tasks: tuple[str, ...] = ()
+    point_by: str | None = None
+    bound_by: str | None = None
+
+    def lines(self) -> list[tuple[str, str]]:
+        """Each thing that there is to say, with its label.
+
+        :meta private:
+        """
+        facts = {"recognised": "; ".join(self.recognised), "tasks": ", ".join(self.tasks)}
+        found = {"point by": self.point_by, "bound by": self.bound_by}
+        return [(label, text) for label, text in (facts | found).items() if text]
+
+    def __str__(self) -> str:
+        return Summary("Plan", [("", self.lines())]).text()
+
+    def _repr_html_(self) -> str:
+        return Summary("Plan", [("", self.lines())]).html()
+
+
+@dataclass(frozen=True)
 class Result:
     """The outcome of a solve. Its point was checked by solving the follower again.
 
@@ -86,8 +118,10 @@ class Result:
         history: Every incumbent, oldest first.
         bounds: ``(seconds, bound)`` each time the bound improved.
         iterations: The passes of Algorithm 2; empty for other methods.
-        stopped: ``"time limit"``, ``"interrupted"`` or ``"solver error"`` if it was cut short.
+        stopped: ``"time limit"``, ``"gap"``, ``"interrupted"`` or ``"solver error"`` if it was cut
+            short.
         note: A sentence on why no more is claimed, as after a solve on a grid; otherwise None.
+        plan: What was recognised, what ran, and what found the point and the bound.
     """
 
     status: Status
@@ -102,6 +136,7 @@ class Result:
     iterations: tuple[Iteration, ...] = field(repr=False)
     stopped: str | None
     note: str | None = field(default=None, repr=False)
+    plan: Plan = field(default=Plan(), repr=False)
 
     @property
     def gap(self) -> float | None:

@@ -5,9 +5,10 @@ import pytest
 
 from bilevel_lib import Problem, generate
 from bilevel_lib.follower.run import Run
+from bilevel_lib.follower.structure import is_dense
 from bilevel_lib.methods import reduced
 from bilevel_lib.methods.enumeration import enumerate_tenders
-from bilevel_lib.methods.presolve import Presolved, is_dense
+from bilevel_lib.methods.presolve import Presolved
 from bilevel_lib.model.form import normal_form
 from tests.support import assert_solved, brute_force, random_problem
 from tests.support.integer_problems import Points, interdiction_game, sparse_problem

@@ -12,9 +12,9 @@ from typing import Self
 import numpy as np
 
 from ..._types import Floats
+from ...follower.structure import DENSE
 from ...model.bounds import activity_range
 from ...model.numerics import ROW_TOLERANCE
-from ..presolve import DENSE
 from .master import Master, Sum
 
 #: The most variables in a step, and the most new binaries for its cut.

@@ -1,12 +1,11 @@
 """Iterated local search by flips and swaps, in which the follower's solves are cut short.
 
 It descends from the incumbent. At a local optimum it makes a few random flips in the incumbent,
-and descends from there. It runs under a time limit only.
+and descends from there.
 """
 
 import math
 import time
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from ...follower.run import Run
 from ...follower.tender_filter import TenderFilter
 from ..presolve import Presolved
 from ..search.local import incumbent, neighbours
-from ..sharing import IDLE
+from ..task import IDLE, Steps
 from .trials import Trials, quick_follower
 
 #: A descent ends after this many neighbours without success, for each bit of the tender.
@@ -26,7 +25,7 @@ MAX_KICK = 12
 ACTIVITY = "flips"
 
 
-def flip_steps(run: Run, random: np.random.Generator) -> Iterator[float]:
+def flip_steps(run: Run, random: np.random.Generator) -> Steps:
     """Try one tender in each step."""
     # The descent has a run of its own, whose incumbent is the point at which it stands.
     walk = Run(run.form, run.deadline - time.perf_counter())

@@ -5,8 +5,6 @@ end, and shrinks after one that ran out of work. It proves nothing, and only off
 """
 
 import math
-import time
-from collections.abc import Iterator
 from contextlib import closing, suppress
 
 import numpy as np
@@ -14,7 +12,7 @@ import numpy as np
 from ...errors import SolverError
 from ...follower.run import Run
 from ..presolve import Presolved
-from ..sharing import IDLE
+from ..task import IDLE, Steps
 from .choosing import Chooser
 from .master import Master
 from .separation import Separation
@@ -32,10 +30,9 @@ MEMORY = 0.95
 ACTIVITY = "neighbourhood search"
 
 
-def neighbourhood_search(run: Run, random: np.random.Generator) -> Iterator[float]:
+def neighbourhood_search(run: Run, random: np.random.Generator) -> Steps:
     """Search for ever. After each slice, yield its work in nominal seconds."""
     problem, compiled = Presolved.of(run.form), quick_follower(run)
-    on_clock = run.deadline < math.inf
     if objective_margin(problem) == math.inf:
         return
     chooser, budget = Chooser(problem, random), FIRST_BUDGET
@@ -53,11 +50,11 @@ def neighbourhood_search(run: Run, random: np.random.Generator) -> Iterator[floa
         work, is_done = set_up, True
         if (part.lower <= part.upper).all():
             master = Master(part, part.leader + part.follower, part.cost)
-            separation = Separation(master, Trials(run, part, ACTIVITY, compiled), on_clock)
+            separation = Separation(master, Trials(run, part, ACTIVITY, compiled), run.clock)
             search = Search(run, separation, ACTIVITY, int(random.integers(2**20)))
             with closing(search), suppress(SolverError):
                 while work < budget + set_up and search.bound < math.inf:
-                    step = search.step(time.perf_counter() + 2 * budget if on_clock else math.inf)
+                    step = search.step(2 * budget)
                     work += step
                     yield step
             is_done = search.bound == math.inf

@@ -5,7 +5,6 @@ value costs the leader, they are added to the tender's cost, and the relaxation 
 A few such steps on LPs lead to a price, at which an integer point is then sought.
 """
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,10 +12,11 @@ import numpy as np
 
 from ..._types import Floats
 from ...engines.highs import linear_optimum
-from ...engines.interface import Arrays, Limits
+from ...engines.interface import Arrays
 from ...engines.scip_dive import dive
 from ...follower.run import Run
 from ...model.rows import Rows
+from ..exact.node import solver_effort
 from ..presolve import Presolved
 from .responses import cost_in_terms_of_value
 from .trials import Trials
@@ -33,7 +33,7 @@ ACTIVITY = "prices"
 
 
 def price_steps(run: Run, random: np.random.Generator) -> Iterator[float]:
-    """Offer one priced tender in each step. This runs on the clock, under a time limit only."""
+    """Offer one priced tender in each step."""
     problem = Presolved.of(run.form)
     slope, trials = cost_in_terms_of_value(problem)[0], Trials(run, problem, ACTIVITY)
     rows, bounds = problem.leader + problem.follower, (problem.lower, problem.upper)
@@ -58,14 +58,14 @@ def price_steps(run: Run, random: np.random.Generator) -> Iterator[float]:
         most = np.sort(reduced)[: round(core * len(rows.lower)) + 1][-1]
         at, held = np.rint(optimum.point), problem.integer & (reduced > most)
         lower, upper = (np.where(held, at, bound) for bound in bounds)
-        deadline = min(time.perf_counter() + DIVE_SECONDS, run.deadline)
-        limits = Limits(deadline=deadline, tick=lambda: run.tick(ACTIVITY))
-        point = dive(replace(priced, lower=lower, upper=upper), limits, GAP)
+        counted = run.clock.stopwatch()
+        limits = run.clock.limits(DIVE_SECONDS, tick=lambda: run.tick(ACTIVITY))
+        point, work = dive(replace(priced, lower=lower, upper=upper), limits, GAP)
         if point is not None:
-            trials.attempt(problem.bits(point))
-        elif time.perf_counter() < deadline:
+            work += trials.attempt(problem.bits(point)).work
+        elif counted(work) < DIVE_SECONDS:
             core = min(2 * core, len(problem.cost))
-        yield 0.0
+        yield work + 2 * STEPS * solver_effort(rows.matrix.nnz)
         weight = random.uniform(*WEIGHTS)
         if run.best.point is not None and random.random() < 0.5:
             tender += STRIDE * (problem.from_bits(run.best.point)[: problem.n] - tender)

@@ -13,6 +13,7 @@ from ...model.result import Status
 from ..presolve import Presolved
 from .directions import DirectionCuts
 from .master import Master
+from .tree import objective_margin
 from .trials import Trials
 
 #: The nodes in a slice of the ordinary solve.
@@ -26,6 +27,8 @@ def relaxation_steps(run: Run) -> Iterator[float]:
     optimum is bilevel feasible, as it is when presolving has fixed the follower.
     """
     problem, is_trusted = Presolved.of(run.form), beyond_cbc(run.form) is None
+    if objective_margin(problem) == math.inf:
+        return
     master = Master(problem, problem.leader + problem.follower, problem.cost)
     DirectionCuts.of(master)  # This adds the cuts of single variables.
     arrays, trials = master.arrays(), Trials(run, problem, "relaxation")

@@ -1,13 +1,13 @@
 """What happens at a point of the tree: try its tender, and cut the point off."""
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..._types import Bits, Floats
 from ...engines.scip_tree import Constraint
+from ...follower.clock import Clock
 from ...model.numerics import ROW_TOLERANCE
 from .directions import DirectionCuts
 from .master import Master
@@ -32,7 +32,7 @@ class Separation:
     Args:
         master: The master.
         trials: Tries the tenders that the tree meets.
-        on_clock: Count work in seconds, as under a time limit, and not in nominal seconds.
+        clock: Counts the work.
         only_no_goods: Make no cut that depends on the problem's numbers.
         margin: By how much the master's objective may be wrong.
     """
@@ -41,12 +41,12 @@ class Separation:
         self,
         master: Master,
         trials: Trials,
-        on_clock: bool,
+        clock: Clock,
         only_no_goods: bool = False,
         margin: float = 0.0,
     ) -> None:
         self.master, self._problem, self._trials = master, master.problem, trials
-        self.on_clock, self.margin = on_clock, margin
+        self._clock, self.margin = clock, margin
         self._values = None if only_no_goods else ValueCuts(master)
         self._directions = None if only_no_goods else DirectionCuts.of(master)
         self._tried, self._settled, self._excluded = set[bytes](), set[bytes](), set[bytes]()
@@ -61,14 +61,14 @@ class Separation:
 
     def separate(self, point: Floats, whole: bool) -> Sequence[Constraint] | None:
         """The new constraints of the master; None if they need more binaries than the tree has."""
-        master, start = self.master, time.perf_counter()
+        master, counted = self.master, self._clock.stopwatch()
         before, point = len(master.constraints), point[: len(self._problem.cost)]
         rounded, n = np.where(master.integer, np.rint(point), point), self._problem.n
         if whole or (np.abs(point - rounded)[:n] <= ROW_TOLERANCE).all():
             work = self._at_tender(rounded, whole)
         else:
             work = self._price(point) + self._round(rounded)
-        self.spent += time.perf_counter() - start if self.on_clock else work
+        self.spent += counted(work)
         return None if master.width > master.capacity else master.constraints[before:]
 
     def _at_tender(self, point: Floats, whole: bool) -> float:

@@ -1,11 +1,10 @@
 """A greedy start: a tender that leaves the follower little room, and so is quick to check.
 
-The leader is charged for each coefficient of the follower's variables that it uses. Under a time
-limit the start is found on the clock, by HiGHS. Without one, SCIP gets a fixed number of nodes.
+The leader is charged for each coefficient of the follower's variables that it uses.
 """
 
-import math
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -13,11 +12,12 @@ import numpy as np
 
 from ..._types import Floats
 from ...engines.highs import quick_point
-from ...engines.interface import Arrays, Limits
+from ...engines.interface import Arrays
 from ...engines.scip_dive import dive
 from ...errors import OutOfTime
 from ...follower import ReferenceFollower
 from ...follower.run import Run
+from ..exact.node import solver_effort
 from ..presolve import Presolved
 from .choosing import Chooser
 from .trials import Trials
@@ -35,8 +35,8 @@ FIRST_SIZE, GROWTH, STEP_NODES = 30.0, 1.15, 20
 ACTIVITY = "start"
 
 
-def greedy_start(run: Run, random: np.random.Generator) -> None:
-    """Offer the start, if one is found and checked in time."""
+def start_steps(run: Run, random: np.random.Generator) -> Iterator[float]:
+    """Offer the start, if one is found and checked soon enough. It is all one slice."""
     problem = Presolved.of(run.form)
     rows, y, chooser = problem.leader + problem.follower, problem.y, Chooser(problem, random)
     room = np.zeros(len(problem.cost))
@@ -45,31 +45,39 @@ def greedy_start(run: Run, random: np.random.Generator) -> None:
     arrays = Arrays(
         problem.cost + CHARGE * room, rows, problem.lower, problem.upper, problem.integer
     )
-    if run.deadline == math.inf:
-        point = dive(arrays, Limits(STEP_NODES, tick=lambda: run.tick(ACTIVITY)), GAP)
-        if point is not None:
-            Trials(run, problem, ACTIVITY).attempt(problem.bits(point))
-        return
-    point = quick_point(arrays, min(time.perf_counter() + PATIENCE, run.deadline), GAP)
-    if point is None:
-        return
+    limits, work = run.clock.limits(PATIENCE, STEP_NODES, lambda: run.tick(ACTIVITY)), 0.0
+    # HiGHS is the quicker, but nothing except a deadline can stop it, or the check below.
+    if run.clock.is_timed:
+        point = quick_point(arrays, limits.deadline, GAP)
+    else:
+        point, work = dive(arrays, replace(limits, max_work=4 * PATIENCE), GAP)
     # In set partitioning a first point owes little to the costs.
-    if chooser.is_partitioning and np.isfinite([problem.lower, problem.upper]).all():
-        _descend(run, problem, arrays, chooser, point)
-    x, deadline = problem.bits(point), min(time.perf_counter() + PATIENCE, run.deadline)
-    with suppress(OutOfTime):
-        run.keep(x, ReferenceFollower(run.form, deadline).respond(x), ACTIVITY)
+    is_bounded = np.isfinite([problem.lower, problem.upper]).all()
+    if point is not None and chooser.is_partitioning and is_bounded:
+        work += _descend(run, problem, arrays, chooser, point)
+    if point is not None and run.clock.is_timed:
+        x, deadline = problem.bits(point), min(time.perf_counter() + PATIENCE, run.deadline)
+        with suppress(OutOfTime):
+            run.keep(x, ReferenceFollower(run.form, deadline).respond(x), ACTIVITY)
+    elif point is not None:
+        work += Trials(run, problem, ACTIVITY).attempt(problem.bits(point)).work
+    yield work
 
 
-def _descend(run: Run, problem: Presolved, arrays: Arrays, chooser: Chooser, point: Floats) -> None:
-    """Lower the charged cost of ``point`` by neighbourhood search, while the run has no point."""
-    size, end = FIRST_SIZE, time.perf_counter() + DESCENT_SECONDS
-    while (start := time.perf_counter()) < end and not run.history:
+def _descend(
+    run: Run, problem: Presolved, arrays: Arrays, chooser: Chooser, point: Floats
+) -> float:
+    """Lower the charged cost of ``point`` while the run has no point. Returns the work."""
+    size, spent = FIRST_SIZE, 0.0
+    while spent < DESCENT_SECONDS and not run.history:
         run.tick(ACTIVITY)
+        counted = run.clock.stopwatch()
         part = problem.restricted(point, chooser.release(point, round(size)))
-        limits = Limits(STEP_NODES, False, start + 2 * STEP_SECONDS)
-        found = dive(replace(arrays, lower=part.lower, upper=part.upper), limits, 0.0)
+        limits = run.clock.limits(2 * STEP_SECONDS, STEP_NODES)
+        found, work = dive(replace(arrays, lower=part.lower, upper=part.upper), limits, 0.0)
         if found is not None and arrays.cost @ found < arrays.cost @ point:
             point[:] = found
-        is_quick = time.perf_counter() < start + STEP_SECONDS
-        size = min(size * (GROWTH if is_quick else 1 / GROWTH), 2.0 * len(point))
+        work = counted(work + solver_effort(chooser.entries))
+        size = min(size * (GROWTH if work < STEP_SECONDS else 1 / GROWTH), 2.0 * len(point))
+        spent += work
+    return spent

@@ -1,7 +1,6 @@
 """The search of one master, a slice at a time, and the proof that is made of it."""
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import closing
 
@@ -9,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from ...engines import relaxation_program
-from ...engines.interface import Limits
 from ...engines.scip_tree import LazyTree
 from ...errors import SolverError
 from ...follower.reference import beyond_cbc
@@ -41,9 +39,9 @@ class Search:
         #: No tender that can beat the incumbent has an objective below this, less the constant.
         self.bound = -math.inf
 
-    def step(self, deadline: float = math.inf) -> float:
-        """Search a few more nodes, and return the nominal seconds that they took."""
-        run, separation, start = self._run, self._separation, time.perf_counter()
+    def step(self, most: float = math.inf) -> float:
+        """Search a few more nodes, for at ``most`` so many seconds, and return their work."""
+        run, separation, counted = self._run, self._separation, self._run.clock.stopwatch()
         run.tick(self._activity)
         if self._tree is None:
             arrays, n = separation.master.arrays(self._spare), separation.master.problem.n
@@ -52,17 +50,14 @@ class Search:
         before = separation.spent + (tree.effort if tree.nodes else 0.0)
 
         def count() -> None:
-            nominal = separation.spent + tree.effort - before
-            separation.total = total + (
-                time.perf_counter() - start if separation.on_clock else nominal
-            )
+            separation.total = total + counted(separation.spent + tree.effort - before)
 
         def tick() -> None:
             count()
             run.tick(self._activity)
 
         try:
-            tree.advance(Limits(tree.nodes + self._nodes, False, min(deadline, run.deadline), tick))
+            tree.advance(run.clock.limits(most, tree.nodes + self._nodes, tick))
         finally:
             found = math.inf if tree.is_exhausted else tree.bound - separation.margin
             self.bound = max(self.bound, found)
@@ -100,7 +95,7 @@ def proof_steps(run: Run) -> Iterator[float]:
     margin = objective_margin(problem)
     master = Master(problem, rows, problem.cost * math.isfinite(margin))
     trials = Trials(run, problem, "branch and cut", quick_follower(run), not is_delicate)
-    separation = Separation(master, trials, run.deadline < math.inf, is_delicate, margin)
+    separation = Separation(master, trials, run.clock, is_delicate, margin)
     with closing(Search(run, separation, "branch and cut")) as search:
         while not run.settled:
             try:

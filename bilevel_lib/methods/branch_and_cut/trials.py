@@ -1,7 +1,6 @@
 """Try a tender as cheaply as possible: the follower is solved to the end only if it looks good."""
 
 import math
-import time
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,8 +22,8 @@ from .responses import Responses, cost_in_terms_of_value
 KERNEL_INTEGERS = 63
 #: The nominal seconds of a call to it.
 KERNEL_CALL = 1e-3
-#: Under a time limit, the search for one response may take this part of it.
-PATIENCE = 0.1
+#: The search for one response may take this many seconds.
+PATIENCE = 6.0
 
 
 class Trial(NamedTuple):
@@ -72,9 +71,7 @@ class Trials:
 
     def limits(self) -> Limits:
         """The limits of one search for a response."""
-        run = self._run
-        patience = PATIENCE * (run.deadline - run.started)
-        return Limits(deadline=min(run.deadline, time.perf_counter() + patience))
+        return self._run.clock.limits(PATIENCE)
 
     def attempt(self, x: Bits) -> Trial:
         """Settle ``x``, unless its follower takes long."""

@@ -13,10 +13,10 @@ from scipy import sparse
 
 from ..._types import Floats
 from ...engines.faces import misses
+from ...follower.structure import is_dense
 from ...model.bounds import activity_range
 from ...model.numerics import SOLVE_ERROR, SOLVER_TOLERANCE
 from ...model.rows import Rows
-from ..presolve import is_dense
 from .master import Master, Sum
 
 #: A cut that needs more new binaries than this is not worth them. The second number holds if

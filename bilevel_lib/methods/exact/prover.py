@@ -2,7 +2,6 @@
 
 import heapq
 import math
-import time
 from collections.abc import Iterator
 
 from ..._types import Bits
@@ -11,6 +10,7 @@ from ...follower import make_follower
 from ...follower.floating import SCIP_INTEGERS
 from ...follower.run import Run
 from ...model.numerics import optimality_tolerance
+from ..task import IDLE, Steps
 from .compiled import SHORT_TENDER, CompiledSearch
 from .listing import ListingSearch
 from .node import Node, Outcome, solver_effort
@@ -45,11 +45,11 @@ class Prover:
         self._listing = ListingSearch(run.form) if ListingSearch.suits(run.form) else None
 
     @classmethod
-    def compiled_steps(cls, run: Run) -> Iterator[float]:
+    def compiled_steps(cls, run: Run) -> Steps:
         """The slices of the compiled search alone; none if it cannot take the problem."""
         prover = cls(run)
         while prover._compiled is not None:
-            yield prover.step() if prover._compiled.load(run.deadline) else _wait(run)
+            yield prover.step() if prover._compiled.load(run.deadline) else IDLE
 
     @property
     def has_kernel(self) -> bool:
@@ -68,10 +68,10 @@ class Prover:
         is_small = form.n <= SHORT_TENDER and form.integer[form.y].sum() < SCIP_INTEGERS
         return self._compiled is not None and (is_small or self._compiled.game is not None)
 
-    @property
-    def is_compiled(self) -> bool:
-        """Whether the slices run as machine code."""
-        return self._compiled is not None and self._compiled.is_loaded
+    def steps(self) -> Iterator[float]:
+        """Slices until the run is settled."""
+        while not self.run.settled:
+            yield self.step()
 
     def step(self) -> float:
         """Do one slice, and pass its tender and bound to the run.
@@ -115,7 +115,7 @@ class Prover:
         """The nodes left, a better tender if any, the best objective, and the work done."""
         nodes, tender, best, effort = [node], None, self.run.objective, 0.0
         # Under a deadline the clock ends a slice too, because an interpreted kernel is slow.
-        end = math.inf if self.run.deadline == math.inf else time.perf_counter() + 5 * SLICE
+        elapsed = self.run.clock.stopwatch()
         while nodes and effort < SLICE and best > -math.inf:
             outcome = self._explore(nodes[-1], self._cutoff(best))
             if outcome is None:
@@ -127,7 +127,7 @@ class Prover:
                 effort += work
                 if objective < best:
                     tender, best = outcome.tender, objective
-            if time.perf_counter() >= end:
+            if elapsed(0.0) >= 5 * SLICE:
                 break
         return nodes, tender, best, effort
 
@@ -175,11 +175,9 @@ class Prover:
         return work
 
 
-def _wait(run: Run) -> float:
-    """Let a moment pass for the compiler."""
-    run.tick("compiling")
-    time.sleep(SLICE)
-    return SLICE
+def proof_steps(run: Run) -> Iterator[float]:
+    """The slices of a proof, which is set up in the first of them."""
+    yield from Prover(run).steps()
 
 
 def prove(run: Run) -> None:

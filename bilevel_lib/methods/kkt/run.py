@@ -23,6 +23,8 @@ class PointRun(Run):
         UnsupportedProblemError: If the follower has an integer variable.
     """
 
+    method = "kkt"
+
     def __init__(self, problem: Problem, time_limit: float | None, progress: bool) -> None:
         for j in np.flatnonzero(integer_follower(problem))[:1]:
             raise UnsupportedProblemError(

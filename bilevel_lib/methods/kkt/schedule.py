@@ -17,8 +17,10 @@ from ...engines import Solution
 from ...engines.rational import LONG_WORK, MEDIUM_WORK
 from ...errors import SolverError
 from ...follower.run import CHECK_GRACE
+from ...follower.structure import Structure
 from ...model.fractions import Exact, exact
 from ...model.numerics import optimality_tolerance
+from ..task import Request, Task
 from .branching import Tree
 from .conditions import Conditions
 from .floating import first_guess, has_rounded_data, reason_to_distrust, single_level_program
@@ -29,11 +31,21 @@ from .run import PointRun
 AUTO_SCIP_WORK, AUTO_EXACT_WORK = 20_000_000, 4 * LONG_WORK
 #: Where SCIP can prove nothing, it gets this many nodes to find a point.
 HINT_NODES = 1000
+#: The kind of run that this method needs.
+RUN = PointRun
 
 
-def solve_by_kkt(run: PointRun, to_the_end: bool) -> None:
-    """Search until there is a proof; or, unless ``to_the_end``, for a fixed amount of work."""
-    limited = not to_the_end and run.deadline == math.inf
+def accepts(structure: Structure) -> bool:
+    return not structure.integer_follower
+
+
+def tasks(structure: Structure, run: PointRun, request: Request) -> list[Task]:
+    return [Task("branching on the KKT conditions", lambda: solve_by_kkt(run), proves=True)]
+
+
+def solve_by_kkt(run: PointRun) -> None:
+    """Search until there is a proof; or, if the run has a budget, for a fixed amount of work."""
+    limited = run.clock.budget < math.inf
     search = _Search(run)
     # With rounded data, SCIP must first say whether fractions take them too literally.
     if not search.rounded:

@@ -1,5 +1,1 @@
-"""Anytime search for good tenders, on the whole problem class."""
-
-from .schedule import search, search_beside
-
-__all__ = ["search", "search_beside"]
+"""Searches for good tenders, which prove nothing: compiled walks, and local search."""

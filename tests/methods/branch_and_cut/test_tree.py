@@ -16,14 +16,16 @@ from bilevel_lib.engines.scip import ScipProgram, Stoppable
 from bilevel_lib.fast.select import always_kernels
 from bilevel_lib.follower import ReferenceFollower
 from bilevel_lib.follower.run import Run
-from bilevel_lib.methods.branch_and_cut import schedule, tree
+from bilevel_lib.methods.branch_and_cut import tree
 from bilevel_lib.methods.branch_and_cut.relaxation import relaxation_steps
 from bilevel_lib.methods.branch_and_cut.trials import Trials
 from bilevel_lib.methods.exact import Prover
 from bilevel_lib.methods.presolve import Presolved
 from bilevel_lib.model.form import normal_form
+from bilevel_lib.solver import scheduler
 from tests.support import assert_solved, brute_force, random_problem
 from tests.support.integer_problems import Points, interdiction_game, set_packing, sparse_problem
+from tests.support.jobs import only
 
 
 def finish(problem, steps=tree.proof_steps, optimum=math.inf):
@@ -43,7 +45,7 @@ def assert_proves(problem):
 
 def by_branch_and_cut(monkeypatch):
     """Make ``solve`` use the tree alone."""
-    monkeypatch.setattr("bilevel_lib.solver._dispatch", lambda run, *_: [*tree.proof_steps(run)])
+    monkeypatch.setattr(scheduler, "carry_out", lambda plan: [*tree.proof_steps(plan.run)])
 
 
 @pytest.fixture
@@ -180,23 +182,26 @@ def test_the_plain_relaxation_ends_with_a_valid_bound():
     assert finish(draw(7).problem(), relaxation_steps).bound > -math.inf
 
 
-def test_the_whole_schedule_proves_the_optimum():
+def test_the_whole_schedule_proves_the_optimum(monkeypatch):
+    only(monkeypatch, "methods.branch_and_cut.schedule")
+    monkeypatch.setattr(scheduler, "LATE_START", 0.0)
     for problem in [*map(sparse_problem, range(4)), *map(interdiction_game, range(4))]:
-        run = Run(normal_form(problem))
-        schedule.branch_and_cut(run, 0, 1.0, math.inf)
-        assert run.settled and run.objective == pytest.approx(Points(problem).optimum)
+        result, optimum = solve(problem, "exact"), Points(problem).optimum
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
 
 
 def test_without_a_time_limit_no_core_count_changes_the_result(monkeypatch):
-    monkeypatch.setattr(schedule, "workers", lambda *_: pytest.fail("a worker was started"))
+    only(monkeypatch, "methods.branch_and_cut.schedule")
+    monkeypatch.setattr("bilevel_lib.solver.workers.workers", lambda *_: pytest.fail("a worker"))
     monkeypatch.setattr(Prover, "compiled_steps", lambda _: iter(()))
+    monkeypatch.setattr(scheduler, "LATE_START", 0.0)
+    monkeypatch.setitem(scheduler.BUDGETS, "auto", 0.2)
     found = []
     for cores in (1, 4):
-        monkeypatch.setattr(schedule, "usable_cores", lambda cores=cores: cores)
-        run = Run(normal_form(interdiction_game(7, n=40)))
-        schedule.branch_and_cut(run, 3, 0.1, 0.1)
-        assert run.history and not run.settled
-        found.append((run.bound, [(step.tender, step.source) for step in run.history]))
+        monkeypatch.setattr("bilevel_lib.solver.usable_cores", lambda cores=cores: cores)
+        result = solve(interdiction_game(7, n=40), seed=3)
+        assert result.status == "feasible"
+        found.append((result.bound, [(step.tender, step.source) for step in result.history]))
     assert found[0] == found[1]
 
 

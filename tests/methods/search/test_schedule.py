@@ -6,16 +6,16 @@ import pytest
 
 from bilevel_lib import Problem, generate, solve
 from bilevel_lib.follower.run import Run
-from bilevel_lib.methods.search import schedule
 from bilevel_lib.methods.search.local import local_search
 from bilevel_lib.methods.search.population import WalkPopulation
 from bilevel_lib.model.form import normal_form
+from bilevel_lib.solver.scheduler import BUDGETS
 from tests.support import assert_sound, brute_force, random_problem
 
 
 @pytest.fixture(autouse=True)
 def small_budget(monkeypatch):
-    monkeypatch.setattr(schedule, "DEFAULT_WORK", 0.3)
+    monkeypatch.setitem(BUDGETS, "search", 0.3)
 
 
 def steps(result):
@@ -59,7 +59,7 @@ def test_it_finds_the_optimum_in_any_units(follower, factor):
 def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
     problem, results = generate(70, follower="milp", seed=1), []
     for cores, seed in ((1, 0), (3, 0), (3, 1)):
-        monkeypatch.setattr(schedule, "usable_cores", lambda cores=cores: cores)
+        monkeypatch.setattr("bilevel_lib.solver.usable_cores", lambda cores=cores: cores)
         results.append(steps(solve(problem, "search", seed=seed)))
     assert results[0] == results[1] != results[2]
 
@@ -68,7 +68,7 @@ def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
 def test_it_crosses_equality_rows(monkeypatch, compiled):
     if not compiled:
         monkeypatch.setattr(WalkPopulation, "build", lambda *_: None)
-        monkeypatch.setattr(schedule, "DEFAULT_WORK", 2.0)
+        monkeypatch.setitem(BUDGETS, "search", 2.0)
     problem = assignment(4, seed=0)
     assert solve(problem, "search").objective == pytest.approx(solve(problem, "exact").objective)
 
@@ -103,7 +103,7 @@ def test_ctrl_c_stops_long_walks_and_keeps_their_best(monkeypatch):
 
     def interrupt(run, activity):
         ticks.append(activity)
-        if ticks.count("searching") == 20:
+        if ticks.count("random walks") == 40:
             raise KeyboardInterrupt
         tick(run, activity)
 

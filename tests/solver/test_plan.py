@@ -1,30 +1,31 @@
 import csv
+import math
 
 import pytest
 
 from bilevel_lib import generate, solve
+from bilevel_lib.follower.structure import SMALL_TENDER
 from bilevel_lib.formats import read_problem
-from bilevel_lib.methods import auto
-from bilevel_lib.methods.branch_and_cut import schedule as cutting
-from bilevel_lib.methods.search import schedule
+from bilevel_lib.methods.exact import schedule
+from bilevel_lib.methods.task import Request
+from bilevel_lib.solver import planning, scheduler
 from tests.support.integer_problems import set_packing
 from tests.support.knapsack_games import interdiction, problem_of
 
 
 def test_a_small_tender_is_proved_whatever_the_budget(monkeypatch):
-    monkeypatch.setattr(auto, "AUTO_HEAD_START", 0.0)
-    monkeypatch.setattr(auto, "AUTO_WORK", 0.0)
-    problem = generate(auto.SMALL_TENDER, follower="milp", seed=1)
+    monkeypatch.setitem(scheduler.BUDGETS, "auto", 0.0)
+    problem = generate(SMALL_TENDER, follower="milp", seed=1)
     result = solve(problem)
     assert (result.method, result.status) == ("auto", "optimal")
     assert result.objective == pytest.approx(solve(problem, "enumerate").objective)
 
 
 def test_without_a_time_limit_it_stops_with_a_gap_that_no_core_count_changes(monkeypatch):
-    monkeypatch.setattr(auto, "AUTO_WORK", 0.4)
+    monkeypatch.setitem(scheduler.BUDGETS, "auto", 0.8)
     outcomes = []
     for cores in (1, 4):
-        monkeypatch.setattr(schedule, "usable_cores", lambda cores=cores: cores)
+        monkeypatch.setattr("bilevel_lib.solver.usable_cores", lambda cores=cores: cores)
         result = solve(generate(60, seed=1), progress=False)
         assert (result.status, result.stopped) == ("feasible", None)
         assert result.gap > 0
@@ -35,8 +36,7 @@ def test_without_a_time_limit_it_stops_with_a_gap_that_no_core_count_changes(mon
 
 @pytest.mark.parametrize(("method", "limit"), [("auto", None), ("auto", 600), ("exact", None)])
 def test_the_proof_ends_the_search(monkeypatch, method, limit):
-    monkeypatch.setattr(auto, "AUTO_HEAD_START", 0.0)
-    monkeypatch.setattr(auto, "EXACT_HEAD_START", 0.0)
+    monkeypatch.setattr(schedule, "LONG_OPENING", 0.0)
     problem = generate(14, seed=3)
     result = solve(problem, method, time_limit=limit, progress=False)
     assert (result.status, result.stopped) == ("optimal", None)
@@ -54,18 +54,19 @@ def test_it_reaches_published_optima(external, file):
 
 
 @pytest.mark.parametrize(
-    ("problem", "method"),
+    ("problem", "task"),
     [
-        (generate(30), "search_beside"),
-        (problem_of(interdiction(*[range(1, 31)] * 3, 100, 100)), "_play"),
-        (set_packing(0, n=30, m=30), "branch_and_cut"),
+        (generate(30), "random walks"),
+        (problem_of(interdiction(*[range(1, 31)] * 3, 100, 100)), "dynamic programming"),
+        (set_packing(0, n=30, m=30), "branch and cut"),
     ],
     ids=["dense", "one knapsack", "sparse"],
 )
-def test_the_method_follows_from_the_structure(monkeypatch, problem, method):
-    chosen = []
-    monkeypatch.setattr(auto._Proof, "work_until", lambda *_: None)
-    for owner, name in ((auto, "search_beside"), (auto, "_play"), (cutting, "branch_and_cut")):
-        monkeypatch.setattr(owner, name, lambda *_, name=name: chosen.append(name))
-    solve(problem, progress=False)
-    assert chosen == [method]
+def test_the_tasks_follow_from_the_structure_and_not_from_the_time_limit(problem, task):
+    structures = (planning.reformulate(problem, Request())[0] for _ in range(2))
+    plans = [
+        planning.Planner(structure, Request(), deadline, False).preview()
+        for structure, deadline in zip(structures, (math.inf, 1e12), strict=True)
+    ]
+    assert plans[0] == plans[1]
+    assert {task} == {"random walks", "dynamic programming", "branch and cut"} & {*plans[0].tasks}

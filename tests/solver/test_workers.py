@@ -6,17 +6,19 @@ import pickle
 import sys
 import threading
 import time
+from functools import partial
 
 import pytest
 
 from bilevel_lib import generate, solve
+from bilevel_lib.errors import OutOfTime
 from bilevel_lib.follower.run import Run
-from bilevel_lib.methods import workers as module
-from bilevel_lib.methods.branch_and_cut.schedule import branch_and_cut
-from bilevel_lib.methods.workers import workers
 from bilevel_lib.model.form import normal_form
+from bilevel_lib.solver import workers as module
+from bilevel_lib.solver.workers import workers
 from tests.support import jobs
 from tests.support.integer_problems import Points, sparse_problem
+from tests.support.jobs import only
 
 #: A time limit that no test comes near.
 AMPLE = 240
@@ -42,16 +44,17 @@ def wait(run, done=lambda: False):
 
 
 def test_a_workers_proof_ends_the_solve(run, processes):
-    with workers(run, [(jobs.prove, 0)]) as started:
-        wait(run)
+    with pytest.raises(OutOfTime), workers(run, [jobs.prove]) as started:
+        wait(run, lambda: not started[0]())
+        run.tick("its last word")
     result, expected = run.result("auto"), solve(run.form.problem, "enumerate")
-    assert (started, result.status, result.values) == (1, "optimal", expected.values)
+    assert (len(started), result.status, result.values) == (1, "optimal", expected.values)
     assert processes[0].returncode is not None and run.on_tick is None
 
 
 def test_a_worker_gets_the_hosts_point_and_is_killed_by_ctrl_c(run, processes):
     run.offer([0, 0, 0], "test")
-    with pytest.raises(KeyboardInterrupt), workers(run, [(jobs.answer, 7)]):
+    with pytest.raises(KeyboardInterrupt), workers(run, [partial(jobs.answer, below=7)]):
         wait(run, lambda: run.bound > -math.inf)
         raise KeyboardInterrupt
     assert run.bound == run.objective - 7
@@ -60,13 +63,13 @@ def test_a_worker_gets_the_hosts_point_and_is_killed_by_ctrl_c(run, processes):
 
 def test_a_worker_ends_by_itself_once_its_host_is_gone(run):
     with module._start() as process:
-        process.stdin.write(pickle.dumps((run.form, jobs.answer, 0, time.time(), math.inf)))
+        process.stdin.write(pickle.dumps((run.form, jobs.answer, time.time(), math.inf)))
         process.stdin.close()
         assert process.wait(AMPLE) == 0
 
 
 def test_a_worker_in_doubt_gives_its_point_and_no_proof(run, processes):
-    with workers(run, [(jobs.doubt, 0)]):
+    with workers(run, [jobs.doubt]):
         wait(run, lambda: processes[0].poll() is not None)
     with pytest.warns(RuntimeWarning, match="the worker is unsure"):
         result = run.result("auto")
@@ -104,6 +107,6 @@ def test_the_solve_does_without_them(monkeypatch, fate):
     else:
         monkeypatch.setattr(sys, "frozen", True, raising=False)
     problem = sparse_problem(1)
-    run = Run(normal_form(problem), AMPLE)
-    branch_and_cut(run, 0, math.inf, math.inf)
-    assert run.settled and run.objective == Points(problem).optimum
+    only(monkeypatch, "methods.branch_and_cut.schedule")
+    result = solve(problem, time_limit=AMPLE)
+    assert (result.status, result.objective) == ("optimal", Points(problem).optimum)

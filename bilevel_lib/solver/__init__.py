@@ -9,17 +9,18 @@ from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-from .engines import Engine, load_engine
-from .engines.choice import MAX_NODES, check_node_limit
-from .errors import InputError, OutOfTime, SolverError, UnsupportedProblemError
-from .follower.run import Run
-from .follower.tender import integer_follower, tender_form
-from .methods.grid import Grid
-from .model.problem import Problem
-from .model.result import Result
+from .._environment import usable_cores
+from ..engines import Engine, load_engine
+from ..engines.choice import MAX_NODES, check_node_limit
+from ..errors import InputError, OutOfTime, SolverError, UnsupportedProblemError
+from ..follower.run import Run
+from ..follower.tender import tender_form
+from ..model.problem import Problem
+from ..model.result import Result
 
 if TYPE_CHECKING:
-    from .neural import Steps
+    from ..neural import Steps
+    from .table import Reformulation
 
 METHODS = ("auto", "exact", "search", "enumerate", "kkt", "gnn", "isnn", "mibs")
 #: The paper's method, with each of its two networks.
@@ -103,33 +104,39 @@ def solve(
     if pessimistic:
         raise UnsupportedProblemError(PESSIMISTIC)
     started = time.perf_counter()
-    original, on_grid = problem, None if grid is None else Grid(problem, grid)
-    if on_grid is not None:
-        problem = on_grid.problem
-    try:
-        form = None if method == "kkt" else tender_form(problem)
-    except UnsupportedProblemError as error:
-        if method not in ("auto", "exact") or integer_follower(problem).any():
-            raise (error if on_grid is None else on_grid.explain(error)) from None
-        form = None
-    # Finding bounds on the tender takes time too.
-    left = None if time_limit is None else time_limit - (time.perf_counter() - started)
-    run: Run
-    if form is None:
-        from .methods.kkt import PointRun, solve_by_kkt
+    deadline = started + (time_limit or math.inf)
+    done: list[Reformulation] = []
+    # The paper's method stands alone, and loads nothing of the table unless it needs a grid.
+    if method not in NEURAL or grid is not None:
+        from ..methods.task import Request
+        from .planning import Planner, reformulate
+        from .scheduler import carry_out
 
-        run = PointRun(problem, left, progress)
-        method, work = "kkt", partial(solve_by_kkt, run, method != "auto")
-    else:
-        run = Run(form, left, progress)
-        neural = {"samples": samples, "iterations": iterations, "max_nodes": max_nodes}
-        work = partial(
-            _dispatch, run, method, seed, neural | {"engine": engine or "cbc", "steps": steps}
-        )
-    run.shows_bound = problem is original
-    result = _finish(run, method, work)
-    result = replace(result, seconds=time.perf_counter() - started)
-    return result if on_grid is None else on_grid.translate(result)
+        request = Request(method, int(seed), max(usable_cores(), 2), options={"grid": grid})
+        structure, done = reformulate(problem, request)
+    try:
+        if method in NEURAL:
+            form = tender_form(done[-1].problem if done else problem)
+            run = Run(form, deadline - time.perf_counter(), progress)
+            neural = {"samples": samples, "iterations": iterations, "max_nodes": max_nodes}
+            work = partial(
+                _learn, run, method, seed=seed, engine=engine or "cbc", steps=steps, **neural
+            )
+        else:
+            planner = Planner(structure, request, deadline, progress)
+            run, work = planner.run, partial(carry_out, planner)
+    except UnsupportedProblemError as error:
+        for step in reversed(done):
+            error = step.explain(error)
+        raise error from None
+    run.shows_bound = all(step.keeps_bound for step in done)
+    stopped = _attempt(run, work)
+    run.recognised = (*(step.words for step in done), *run.recognised)
+    result = run.result(method, stopped)
+    for step in reversed(done):
+        result = step.invert(result)
+    problem.remember(result.values)
+    return replace(result, seconds=time.perf_counter() - started)
 
 
 def _check_engine(method: str, engine: str | None, max_nodes: int | None) -> None:
@@ -142,45 +149,25 @@ def _check_engine(method: str, engine: str | None, max_nodes: int | None) -> Non
         load_engine(engine)
 
 
-def _finish(run: Run, method: str, work: Callable[[], None]) -> Result:
-    """Do the work, and report what the run holds however the work ends."""
+def _learn(run: Run, method: str, **settings: Any) -> None:
+    from ..neural.algorithm import neural_bilevel
+
+    run.recognised = (f"a tender of {run.form.n} bit{'s' * (run.form.n != 1)}",)
+    run.ran[f"Algorithm 2 with the {method.upper()}"] = None
+    neural_bilevel(run, "gnn" if method == "gnn" else "isnn", **settings)
+
+
+def _attempt(run: Run, work: Callable[[], None]) -> str | None:
+    """Do the work, and say what cut it short, if anything did."""
     try:
         work()
     except OutOfTime:
-        return run.result(method, "time limit")
+        return "time limit"
     except KeyboardInterrupt:
-        return run.result(method, "interrupted")
+        return "interrupted"
     except SolverError as error:
         if not run.history:
             raise
         warnings.warn(f"the solve stopped early: {error}", RuntimeWarning, stacklevel=3)
-        return run.result(method, "solver error")
-    return run.result(method)
-
-
-def _dispatch(run: Run, method: str, seed: int, neural: dict[str, Any]) -> None:
-    # Each method is imported when it is asked for, because torch and numba are slow to load.
-    if method == "auto":
-        from .methods.auto import auto
-
-        auto(run, seed)
-    elif method == "exact":
-        from .methods.auto import exact
-
-        exact(run, seed)
-    elif method == "search":
-        from .methods.search import search
-
-        search(run, seed)
-    elif method == "mibs":
-        from .methods.mibs import solve_with_mibs
-
-        solve_with_mibs(run)
-    elif method == "enumerate":
-        from .methods.enumeration import enumerate_tenders
-
-        enumerate_tenders(run)
-    else:
-        from .neural.algorithm import neural_bilevel
-
-        neural_bilevel(run, "gnn" if method == "gnn" else "isnn", seed=seed, **neural)
+        return "solver error"
+    return None

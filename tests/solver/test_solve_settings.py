@@ -38,11 +38,11 @@ def test_a_time_limit_that_has_passed_claims_nothing(method):
 
 
 def test_a_solver_error_does_not_lose_the_incumbent(monkeypatch):
-    def fail_late(run, *_):
-        run.offer([0, 0, 0], "test")
+    def fail_late(planner):
+        planner.run.offer([0, 0, 0], "test")
         raise SolverError("no verdict")
 
-    monkeypatch.setattr("bilevel_lib.solver._dispatch", fail_late)
+    monkeypatch.setattr("bilevel_lib.solver.scheduler.carry_out", fail_late)
     with pytest.warns(RuntimeWarning, match="no verdict"):
         result = solve(generate(3))
     assert (result.status, result.stopped) == ("feasible", "solver error")
@@ -61,6 +61,6 @@ def test_an_engine_setting_is_refused_where_it_would_do_nothing(setting):
 
 def test_a_missing_engine_is_refused_before_any_work(monkeypatch):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
-    monkeypatch.setattr("bilevel_lib.solver._dispatch", lambda *_: pytest.fail("work began"))
+    monkeypatch.setattr("bilevel_lib.solver._learn", lambda *_: pytest.fail("work began"))
     with pytest.raises(InputError, match="Gurobi is not installed"):
         solve(generate(3), "gnn", engine="gurobi")

@@ -10,7 +10,6 @@ import math
 import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -22,15 +21,11 @@ from typing import IO, Any
 from .._environment import python_command
 from ..engines.interface import wants_log
 from ..errors import OutOfTime, SolverError
-from ..follower.run import Run
+from ..follower.run import Done, Run
 from ..model.problem import Problem
 
-#: What a worker does: a function of its run and a seed, which it can import by name.
-Job = Callable[[Run, int], None]
-
-
-class Settled(Exception):
-    """Raised by ``Run.tick`` once another run has settled the problem."""
+#: What a worker does: a function of its run, which can be pickled.
+Job = Callable[[Run], None]
 
 
 class _Link:
@@ -54,23 +49,27 @@ class _Link:
         """Take over what the other run has found, and tell it what this one has."""
         run = self._run
         while not self._inbox.empty():
-            point, bound, doubts = self._inbox.get()
+            point, bound, doubts, (point_by, bound_by) = self._inbox.get()
+            task = run.task
             if point is not None:
                 x, response, source = point
                 self._objective = min(self._objective, response.objective)
                 if response.objective < run.objective:
                     run.form.doubts.extend(doubts[len(run.form.doubts) :])
+                run.task = point_by
                 run.keep(x, response, source)
             if not doubts:
                 self._bound = max(self._bound, bound)
+                run.task = bound_by
                 run.raise_bound(bound)
+            run.task = task
         point = None
         if run.objective < self._objective and run.history:
             last = run.history[-1]
             point = run.form.bits(list(map(int, last.tender))), run.best, last.source
         if point is not None or run.bound > self._bound:
             self._objective, self._bound = run.objective, max(self._bound, run.bound)
-            self.send((point, run.bound, list(run.form.doubts)))
+            self.send((point, run.bound, list(run.form.doubts), (run.point_by, run.bound_by)))
 
     def _read(self, source: IO[bytes]) -> None:
         with suppress(OSError, EOFError, pickle.UnpicklingError), source:
@@ -89,28 +88,27 @@ def _connect(run: Run, links: list[_Link]) -> None:
         for link in links:
             link.exchange()
         if run.settled:
-            raise Settled
+            raise Done
 
     run.on_tick = exchange
 
 
 @contextmanager
-def workers(run: Run, jobs: list[tuple[Job, int]]) -> Iterator[int]:
-    """Inside, each job runs with its seed in a process of its own. Gives how many were started."""
+def workers(run: Run, jobs: list[Job]) -> Iterator[list[Callable[[], bool]]]:
+    """Inside, each job runs in a process of its own. For each one started, gives a test of life."""
     started: list[tuple[subprocess.Popen[bytes], _Link]] = []
     # A user's own subclass of Problem may be unknown to another process.
     fields = inspect.signature(Problem).parameters
     form = replace(run.form, problem=Problem(**{k: getattr(run.form.problem, k) for k in fields}))
     try:
         with suppress(OSError):
-            for job, seed in jobs:
+            for job in jobs:
                 process = _start()
                 assert process.stdout is not None and process.stdin is not None
                 started.append((process, link := _Link(run, process.stdout, process.stdin)))
-                link.send((form, job, seed, time.time() - run.seconds, run.deadline - run.started))
+                link.send((form, job, time.time() - run.seconds, run.deadline - run.started))
         _connect(run, [link for _, link in started])
-        with suppress(Settled):
-            yield len(started)
+        yield [link.reader.is_alive for _, link in started]
     finally:
         run.on_tick = None
         for process, link in started:
@@ -142,11 +140,14 @@ def work() -> None:
     # The pipe moves off the standard output, to which a solver might print.
     sink = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    form, job, seed, began, seconds = pickle.load(sys.stdin.buffer)
+    # On Windows, loading a library stalls while a thread waits to read the standard input.
+    source = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    form, job, began, seconds = pickle.load(source)
     gone = time.time() - began
     run = Run(form, seconds - gone)
     run.started -= gone
-    link = _Link(run, sys.stdin.buffer, sink)
+    link = _Link(run, source, sink)
     _connect(run, [link])
 
     def end_with_host() -> None:
@@ -154,8 +155,8 @@ def work() -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_host, daemon=True).start()
-    with suppress(OutOfTime, Settled, SolverError):
-        job(run, seed)
+    with suppress(OutOfTime, SolverError):
+        job(run)
     link.exchange()
     link.send(None)
     link.writer.join()
