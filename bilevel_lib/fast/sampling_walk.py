@@ -184,7 +184,9 @@ def walk(
         direction = s.direction[chosen]
         step, value, key = step + 1, value + s.change[chosen], key ^ s.keys[chosen]
         s.x[chosen] ^= 1
-        s.direction[chosen], s.visited[key % MEMORY] = -direction, key
+        s.direction[chosen] = -direction
+        if not descending:
+            s.visited[key % MEMORY] = key
         for k in range(n):
             slope[k] += 2.0 * direction * q[chosen, k]
         for i in range(count):

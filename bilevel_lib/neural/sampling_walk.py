@@ -50,7 +50,7 @@ class Walk:
         sides = sides - activity_range(sparse.csr_array(matrix[:, n:]), lower[n:], upper[n:])[0]
         binds = np.maximum(matrix[:, :n], 0.0).sum(axis=1) > sides
         self.matrix, self.sides = _scaled(matrix[binds, :n], sides[binds] + KERNEL_TOLERANCE)
-        self.least_steps = 30 + n * n // 2
+        self.least_steps = min(200, 2**n) + n * n // 2
         self.most_steps = max(2 * n, MAX_WORK // (n * (len(self.sides) + 10)))
 
     def lowest(self, q: Floats, h: Floats, start: Bits, excluded: Ints) -> Bits | None:
@@ -75,7 +75,7 @@ class Walk:
             penalty = (price[:, None] * np.maximum(excess[:, None] + direction * matrix, 0)).sum(0)
             again = visited[neighbours % MEMORY] == neighbours
             chosen = int((change + penalty + REVISIT * again).argmin())
-            # Checks are dear, so they begin where the first descent ends.
+            # Checks are dear. They and the memory of visits begin where the first descent ends.
             descending = descending and change[chosen] < 0
             better = np.flatnonzero((penalty == 0) & (value + change < lowest) & (not descending))
             if unchecked := [j for j in better.tolist() if neighbours[j] not in skipped]:
@@ -96,7 +96,8 @@ class Walk:
                 break
             step, value, key = step + 1, value + change[chosen], neighbours[chosen]
             x[chosen] ^= 1
-            visited[key % MEMORY] = key
+            if not descending:
+                visited[key % MEMORY] = key
             slope = slope + 2 * direction[chosen] * q[chosen]
             excess = excess + direction[chosen] * matrix[:, chosen]
             factor = np.where(excess > 0, RISE, 1.0) if value < lowest else FALL
