@@ -1,8 +1,11 @@
 """One level at a time: the high-point relaxation, and the follower's response to a tender."""
 
 import math
+import threading
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
@@ -11,12 +14,16 @@ from numpy.typing import ArrayLike
 from .._types import Bits
 from ..engines import relaxation_program
 from ..errors import InputError, UnsupportedProblemError
-from ..model.form import normal_form
+from ..model.form import MAX_BITS_PER_VARIABLE, Form
 from ..model.numerics import INFINITE, ROW_TOLERANCE
 from ..model.problem import Problem
 from ..model.result import Status
+from .pessimistic import PessimisticFollower
 from .reference import ReferenceFollower
-from .tender import relaxed_form, tender_form
+from .tender import continuous_tender, relaxed_form, tender_form
+
+#: Its ``followers`` are those of the problem that this thread last gave to ``respond``.
+_last = threading.local()
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,33 +66,94 @@ def relax(problem: Problem) -> Point:
     return Point(Status.OPTIMAL, x, form.sign * form.objective(v), own, form.values(v))
 
 
-def respond(problem: Problem, x: ArrayLike | Mapping[str, float]) -> Point:
-    """The follower's optimal value at the tender ``x``, and the optimistic response.
+def respond(
+    problem: Problem, x: ArrayLike | Mapping[str, float], *, pessimistic: bool = False
+) -> Point:
+    """The follower's optimal value at the tender ``x``, and its response.
 
     The status is ``infeasible`` if the follower has no optimum, or if each of its optima
     breaks a constraint of the leader. In the second case ``follower_objective`` is still given.
+    Calls in a row on one problem with an integer tender share their work.
 
     Args:
         problem: The problem.
         x: The tender's bits, as in :class:`Point`, or a value for each of its variables by name,
             such as ``{"price": 2.5}``. By name, the tender may be continuous, and other
             variables of the leader may be fixed too.
+        pessimistic: Of the follower's optimal responses, take the worst for the leader and not the
+            best. The status is then ``infeasible`` if any of them breaks a constraint of the
+            leader, and ``unbounded`` if they get worse without end. Variables of the leader that
+            ``x`` leaves open are chosen before the response is known.
+
+    Warns:
+        RuntimeWarning: If arithmetic could not settle which responses are optimal.
     """
     _require_problem("respond", problem)
+    followers = getattr(_last, "followers", None)
+    if followers is None or not followers.are_of(problem):
+        followers = _last.followers = _Followers(problem)
     if isinstance(x, Mapping):
-        form, bits = normal_form(problem.fixed(_leaders_values(problem, x))), None
+        followers, bits = followers.by_name(_leaders_values(problem, x))
+        given = None
     else:
-        form = tender_form(problem)
-        bits = form.bits(x)
-    response = ReferenceFollower(form).respond(form.bits([]) if bits is None else bits)
+        given = bits = followers.form.bits(x)
+    form = followers.form
+    form.doubts.clear()
+    try:
+        response = (followers.pessimistic if pessimistic else followers.optimistic).respond(bits)
+    except BaseException:
+        _last.followers = None  # A solver that was cut short may be in any state.
+        raise
+    if form.doubts:
+        warnings.warn(f"the response is not proved: {form.doubts[0]}", RuntimeWarning, stacklevel=2)
     sign = 1.0 if problem.follower_sense == "max" else -1.0
     own = sign * response.phi + 0.0 if math.isfinite(response.phi) else None
     if response.point is None:
-        return Point(Status.INFEASIBLE, bits, follower_objective=own)
-    if response.objective == -math.inf:
-        return Point(Status.UNBOUNDED, bits, follower_objective=own)
+        return Point(Status.INFEASIBLE, given, follower_objective=own)
+    if math.isinf(response.objective):
+        return Point(Status.UNBOUNDED, given, follower_objective=own)
     objective = form.sign * response.objective + 0.0
-    return Point(Status.OPTIMAL, bits, objective, own, form.values(response.point))
+    return Point(Status.OPTIMAL, given, objective, own, form.values(response.point))
+
+
+class _Followers:
+    """The normal form of a problem and its two followers, each made when it is first needed."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._parts = problem, dict(vars(problem))
+
+    def are_of(self, problem: Problem) -> bool:
+        """Whether it is the same problem. Its arrays are read-only, but may have been replaced."""
+        parts = self._parts.items()
+        return problem is self._problem and all(getattr(problem, k) is part for k, part in parts)
+
+    def by_name(self, values: Mapping[str, float]) -> tuple["_Followers", Bits]:
+        """These followers and the tender's bits, if the values say no more; otherwise new ones."""
+        fixed = self._problem.fixed(values)
+        if values.keys() == self._names_in_bits:
+            return self, self.form.encode(fixed.lower)
+        return _Followers(fixed), np.zeros(0, dtype=np.uint8)
+
+    @cached_property
+    def _names_in_bits(self) -> set[str] | None:
+        """The tender's names, if its bits can spell every value within its declared bounds."""
+        problem = self._problem
+        spans = (problem.upper - problem.lower)[problem.tender]
+        if continuous_tender(problem).any() or (spans >= 2**MAX_BITS_PER_VARIABLE).any():
+            return None
+        return set(problem.tender_names())
+
+    @cached_property
+    def form(self) -> Form:
+        return tender_form(self._problem)
+
+    @cached_property
+    def optimistic(self) -> ReferenceFollower:
+        return ReferenceFollower(self.form)
+
+    @cached_property
+    def pessimistic(self) -> PessimisticFollower:
+        return PessimisticFollower(self.form)
 
 
 def _require_problem(function: str, problem: object) -> None:

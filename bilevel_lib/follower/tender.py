@@ -24,6 +24,11 @@ def integer_follower(problem: Problem) -> Mask:
     return problem.follower_variables & problem.integer & (lower < upper)
 
 
+def defining_rows(problem: Problem) -> Mask:
+    """The constraints that the user did not write, which define the helpers of products."""
+    return np.arange(len(problem.row_names)) >= len(problem._as_written()[0].row_names)
+
+
 def tender_form(problem: Problem) -> Form:
     """The normal form. A tender variable whose declared bounds are too wide gets derived ones.
 
