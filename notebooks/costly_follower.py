@@ -296,7 +296,13 @@ assert np.array_equal(resumed.tenders, surrogate_search(market, 40, **options).t
 # | a tender that turns out to be infeasible | nothing; let the function return `inf` |
 # | a design that is known to work | `start=x`, which is called first |
 # | cheap numbers that hint at the objective | `features=`, a function from a tender to those numbers |
-# | eight cores or machines | `executor=ProcessPoolExecutor(8), batch=8`; the executor does not change the result |
+# | eight cores, and a function that runs another program | `executor=ThreadPoolExecutor(8), batch=8` |
+# | eight cores, and a function that computes in Python | `executor=ProcessPoolExecutor(8), batch=8` |
+#
+# Both executors are in Python's `concurrent.futures`, and neither changes the result. For the second,
+# save your function in a file such as `simulator.py` beside the notebook, and write
+# `from simulator import evaluate`. On Windows and macOS each process starts afresh, so it cannot see
+# what a notebook has defined. In a script, put the search under `if __name__ == "__main__":`.
 
 # %% [markdown] label="sec-costly-result"
 # ## Does it beat a search that does not learn?

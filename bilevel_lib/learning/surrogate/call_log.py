@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -42,23 +43,30 @@ class CallLog:
         if header.startswith(content):  # a new file, or one that holds no call yet
             self._append(header[len(content) :])
             return
+        if re.search(rb"\r[^\r\n]", content):
+            raise InputError(f"{self._path}: its lines end in CR; save it with LF or CRLF")
         first, *lines = content.split(b"\n")
         self._check_header(first)
-        last = lines.pop() if lines else first
+        # A crash may leave the beginning of a call, and zeros where the disk had no data yet.
+        is_cut = bool(lines) and self._is_cut_off(lines[-1].rstrip(b"\0"))
+        dropped = lines.pop() if is_cut else b""
         for number, line in enumerate(lines, start=2):
             if call := self._parse(line):
                 self.calls.append(call)
             elif line.strip():
                 raise InputError(
-                    f"{self._path}, line {number}: not a call with {n} bits; "
-                    "mend or delete that line, and the other calls will be used"
+                    f"{self._path}, line {number}: not one call with {n} bits; "
+                    "mend that line, and the calls will be used"
                 )
-        if call := self._parse(last):
-            self.calls.append(call)
-        if call or last is first:  # only the end of the line is missing
-            self._append(b"\n")
-        else:  # Drop what a crash left half written. This also shows that the file can be written.
-            self._append(b"", after=len(content) - len(last))
+        # Even where nothing is added, this shows that the file can be written.
+        self._append(b"" if is_cut else b"\n", after=len(content) - len(dropped))
+
+    def _is_cut_off(self, line: bytes) -> bool:
+        """Whether ``line`` is what ``add`` writes, less its end. It may be empty."""
+        bits = rf"[01]{{{self._n}}}|[01]{{,{self._n}}}\Z"
+        record = [*'{"round": ', r"\d+", *', "position": ', r"\d+", *', "x": "', bits]
+        record += [*'", "value": ', r"[-+.e\d]+|n|nu|null?"]
+        return bool(re.fullmatch("".join(rf"(?:{part}|\Z)" for part in record).encode(), line))
 
     def add(self, call: Call) -> None:
         """Return only once the call is on the disk."""
@@ -79,7 +87,7 @@ class CallLog:
     def _check_header(self, line: bytes) -> None:
         header = _object(line)
         if header.get("format") != FORMAT:
-            raise InputError(f"{self._path}: not a log of calls; name another file")
+            raise InputError(f"{self._path}: not a log of calls in UTF-8; name another file")
         if (version := header.get("format_version")) != FORMAT_VERSION:
             raise InputError(
                 f"{self._path}: the log has version {version!r}, "
@@ -111,7 +119,7 @@ def _line(entry: dict[str, Any]) -> bytes:
 
 def _object(line: bytes) -> dict[str, Any]:
     try:
-        entry = json.loads(line)
+        entry = json.loads(line.decode("utf-8-sig"))
     except (ValueError, RecursionError):
         return {}
     return entry if isinstance(entry, dict) else {}

@@ -17,7 +17,7 @@ from ..._types import Bits, Floats
 from ...errors import InputError, SolverError
 from .arguments import FeatureTable, check_whole, cost_of, region_of, start_of
 from .call_log import Call, CallLog
-from .calling import call_all
+from .calling import call_all, check_executor
 from .candidates import next_batch
 from .gaussian_process import Learner
 from .region import unseen
@@ -85,6 +85,9 @@ def surrogate_search(
         batch: The calls in each round, which is the most that can run at once.
         executor: A ``concurrent.futures`` executor for the calls of a round. The result is the
             same without it. After a failure or Ctrl-C, running calls are awaited and logged.
+            A ``ThreadPoolExecutor`` suits a function that waits for another program. For a
+            ``ProcessPoolExecutor``, import ``evaluate`` from a ``.py`` file, since a new process
+            cannot see a notebook; in a script, search under ``if __name__ == "__main__":``.
         log: A file to which each call is added as it ends. If it exists, the search goes on from
             its calls. Nothing can check that they came from this ``evaluate``, so keep one file
             for each function, and use it in one search at a time.
@@ -106,8 +109,8 @@ def surrogate_search(
         raise InputError(f"evaluate must be a function of a tender, not {evaluate!r}")
     if not (features is None or callable(features)):
         raise InputError("features must be a function of a tender, or None")
-    if not (executor is None or (hasattr(executor, "submit") and not isinstance(executor, type))):
-        raise InputError(f"executor must be such as ThreadPoolExecutor(4), not {executor!r}")
+    if executor is not None:
+        check_executor(executor, evaluate)
     if not (log is None or isinstance(log, str | os.PathLike)):
         raise InputError(f"log must be the path of a file, not {log!r}")
     region = region_of(constraints, n := int(n))

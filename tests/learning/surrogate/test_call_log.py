@@ -12,11 +12,13 @@ import pytest
 
 from bilevel_lib import InputError
 from bilevel_lib.learning.surrogate import calling
+from bilevel_lib.learning.surrogate.call_log import CallLog
 from bilevel_lib.neural import surrogate_search
 
 N, BUDGET = 16, 26
 WEIGHTS = np.random.default_rng(0).normal(size=N)
 HEADER = b'{"format": "bilevel-calls", "format_version": 1, "n": 16}\n'
+CALL = b'{"round": 0, "position": 0, "x": "0000000000000001", "value": -1.5e-07}'
 
 
 def objective(x):
@@ -106,6 +108,14 @@ def test_a_half_written_last_line(log, unbroken, cut, kept):
     assert_resumes(log, unbroken, kept)
 
 
+@pytest.mark.parametrize("call", [CALL, CALL.replace(b"-1.5e-07", b"null")])
+def test_a_call_may_be_cut_off_anywhere(log, call):
+    whole = HEADER + CALL + b"\r\n"
+    for length in range(len(call)):
+        log.write_bytes(whole + call[:length] + b"\0" * (length % 2))
+        assert len(CallLog(log, N).calls) == 1 and log.read_bytes() == whole
+
+
 @pytest.mark.parametrize("length", [0, 20, len(HEADER) - 1])
 def test_a_half_written_header(log, unbroken, length):
     log.write_bytes(HEADER[:length])
@@ -126,6 +136,14 @@ def test_other_settings_still_use_the_log(log):
     [
         (b"my notes", "not a log"),
         (b"\xff\xfe\x00\x01\n", "not a log"),
+        (HEADER + CALL + b"\r" + CALL + b"\r", "end in CR"),
+        (HEADER[:-1] + b"\r" + CALL, "end in CR"),
+        (HEADER.decode().encode("utf-16"), "UTF-8"),
+        (HEADER + CALL + CALL, "line 2"),
+        (HEADER + CALL + b" " + CALL[:20], "line 2"),
+        (HEADER + CALL.replace(b"1.5", b"1,5"), "line 2"),
+        (HEADER + CALL.replace(b"0001", b"1")[:-1], "line 2"),
+        (HEADER + CALL + b"\nmy notes", "line 3"),
         (b'{"n": 16}\n', "not a log"),
         (HEADER.replace(b"16", b"15") + b'{"rou', "for 15 bits"),
         (HEADER.replace(b"1,", b"2,"), "version 2"),
