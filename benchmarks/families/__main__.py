@@ -19,9 +19,9 @@ from bilevel_lib import Problem, SolverError
 from bilevel_lib._types import Bits
 from bilevel_lib.learning.families import FamilySolver, generate_game, learning, storage
 from bilevel_lib.learning.families.features import FEATURES, describe, greedy
+from bilevel_lib.learning.families.game import Game, recognise
 from bilevel_lib.learning.families.generator import FAMILIES, Family
 from bilevel_lib.learning.families.program import NODES, minimise
-from bilevel_lib.learning.families.recognise import RecognisedGame, recognise
 
 from ..record import output_folder, save
 from ..suites import Case, recorded
@@ -46,7 +46,7 @@ LEARNERS = ("network", "no neurons", "linear")
 #: Where the trained models wait for a resumed run. The first seed's networks also join the record.
 MODELS = Path("reruns/families")
 
-Rule = Callable[[RecognisedGame], Bits | None]
+Rule = Callable[[Game], Bits | None]
 
 
 def model_path(family: str, learner: str, seed: int) -> Path:

@@ -40,7 +40,7 @@ def greedy(game: Game) -> tuple[Bits, float]:
     """Protect the items in the order of that benefit per price. Gives a tender and its value."""
     # In pure interdiction, more protection never does harm.
     bans = not (game.upkeep.any() or game.gain[1].any() or game.loss[1].any())
-    shares = SHARES[-1:] if bans and np.array_equal(game.gain, game.loss) else SHARES
+    shares = SHARES[-1:] if bans and np.allclose(game.gain, game.loss, 1e-12, 0) else SHARES
     tenders = game.fill(np.tile(greedy_benefit(game), (len(shares), 1)), shares * game.budget)
     objectives = game.objectives(tenders).round(9)
     return tenders[objectives.argmin()], float(objectives.min())

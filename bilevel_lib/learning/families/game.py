@@ -1,35 +1,23 @@
-"""A knapsack game as arrays, and its follower solved exactly by dynamic programming."""
+"""A knapsack game as the network reads it: one item for each of the leader's variables."""
 
+import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from ..._types import Bits, Floats, Ints, Mask
-from ...errors import UnsupportedProblemError
-
-#: Weights and payoffs must be whole numbers after the decimal point moves at most this far.
-DECIMALS = 6
-
-
-def whole_numbers(label: str, values: Floats) -> tuple[Ints, int]:
-    """``values * scale`` as integers, and the least power of ten that serves as that scale."""
-    for scale in (10**k for k in range(DECIMALS + 1)):
-        scaled = values * scale
-        size = np.abs(scaled).max(initial=1.0)
-        if size < 1e11 and np.abs(scaled - np.rint(scaled)).max() <= 1e-13 * size:
-            return np.rint(scaled).astype(np.int64), scale
-    raise UnsupportedProblemError(
-        f"{label} have more than {DECIMALS} decimal places or 11 digits, so the follower cannot "
-        "be solved exactly by dynamic programming; round them"
-    )
+from ..._types import Bits, Floats
+from ...errors import InputError, SolverError, UnsupportedProblemError
+from ...methods.knapsack_games import KnapsackGame
+from ...methods.knapsack_games.checking import checker_of
+from ...methods.knapsack_games.detection import game_of, knapsack_of, parts_of
+from ...methods.knapsack_games.packing import pack, packing_lists
+from ...model.form import Form, normal_form
+from ...model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Game:
     """The leader protects items within a budget, then the follower takes items within a capacity.
-
-    The leader minimises ``constant + upkeep @ x`` plus its loss on each item that is taken.
 
     Attributes:
         price: What protecting each item takes from the ``budget``.
@@ -38,63 +26,36 @@ class Game:
         gain: The follower's gain from each item: a row if it is open, and a row if it is protected.
         loss: The leader's loss if the item is taken, in the same two rows. The follower never
             takes an item on which both are zero, which is how a ban is written.
+        reduced: The same game as the follower's dynamic programs take it.
     """
 
-    price: Ints
-    budget: int
-    weight: Ints
-    capacity: int
+    price: Floats
+    budget: float
+    weight: Floats
+    capacity: float
     upkeep: Floats
     gain: Floats
     loss: Floats
-    constant: float
+    form: Form
+    reduced: KnapsackGame
 
     @property
     def n(self) -> int:
         return len(self.price)
 
-    @cached_property
-    def _merged(self) -> tuple[Ints, int, int]:
-        """Each item's ``gain * shift - loss`` in whole numbers, the shift, and the loss's scale.
-
-        The shift exceeds any difference between total losses. So the largest sum belongs to an
-        optimal response, and among those to the one that is best for the leader.
-        """
-        gain, _ = whole_numbers("the follower's payoffs", self.gain)
-        loss, scale = whole_numbers("the leader's payoffs", self.loss)
-        shift = 2 * int(np.abs(loss).sum()) + 2
-        if (int(np.abs(gain).sum()) + 1) * shift >= 2**63:
-            raise UnsupportedProblemError("the payoffs have too many digits in all; round them")
-        return gain * shift - loss, shift, scale
-
     def objectives(self, tenders: Bits) -> Floats:
         """The leader's objective at each row of ``tenders``, with an optimistic follower."""
-        merged, shift, scale = self._merged
-        worth = np.where(tenders, merged[1], merged[0])
-        # The most that each tender leaves to be had within each capacity, from the items so far.
-        best = np.zeros((len(tenders), self.capacity + 1), dtype=np.int64)
-        for i in np.flatnonzero((self.weight <= self.capacity) & (worth > 0).any(axis=0)):
-            heavier = best[:, self.weight[i] :]
-            np.maximum(heavier, best[:, : heavier.shape[1]] + worth[:, i, None], out=heavier)
-        loss = shift // 2 - (best[:, -1] + shift // 2) % shift
-        return self.constant + tenders @ self.upkeep + loss / scale
+        game, lists = self.reduced, packing_lists(self.reduced.items)
+        spared = np.ascontiguousarray(np.pad(tenders, ((0, 0), (0, 1))), dtype=np.uint8)
+        losses = [pack(game.items, x, game.capacity, math.inf, lists)[0] for x in spared]
+        return game.constant + tenders @ game.cost + np.array(losses)
 
-    def response(self, x: Bits) -> Mask:
-        """The items that the optimistic follower takes at one tender."""
-        merged = self._merged[0]
-        worth = np.where(x, merged[1], merged[0])
-        best = np.zeros(self.capacity + 1, dtype=np.int64)
-        helps = np.zeros((self.n, self.capacity + 1), dtype=bool)
-        for i in np.flatnonzero(self.weight <= self.capacity):
-            heavier = best[self.weight[i] :]
-            with_item = best[: len(heavier)] + worth[i]
-            helps[i, self.weight[i] :] = with_item > heavier
-            np.maximum(heavier, with_item, out=heavier)
-        taken, room = np.zeros(self.n, dtype=bool), self.capacity
-        for last in reversed(range(self.n)):
-            taken[last] = helps[last, room]
-            room -= int(self.weight[last] * taken[last])
-        return taken
+    def checked(self, x: Bits) -> tuple[float, dict[str, float]]:
+        """The objective and the variables at ``x``, held against the problem's own constraints."""
+        response = checker_of(self.form, self.reduced).respond(x)
+        if response.point is None:
+            raise SolverError(f"{self.form.problem.name}: the tender breaks a constraint")
+        return self.form.sign * response.objective + 0.0, self.form.values(response.point)
 
     def fill(self, benefit: Floats, budget: Floats | None = None) -> Bits:
         """A tender for each row of ``benefit``: the items by benefit per price, while they fit.
@@ -114,3 +75,42 @@ class Game:
         tenders = np.zeros(benefit.shape, dtype=np.uint8)
         np.put_along_axis(tenders, order, chosen, axis=1)
         return tenders
+
+
+def recognise(problem: Problem) -> Game:
+    """The game whose items are the leader's variables, in their order.
+
+    Raises:
+        UnsupportedProblemError: If the problem is not a knapsack game. The message says why.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"a game must be a Problem, not a {type(problem).__name__}")
+    try:
+        return _game(normal_form(problem))
+    except UnsupportedProblemError as reason:
+        message = f"{problem.name} is not a knapsack game: {reason}; use bilevel_lib.solve"
+        raise UnsupportedProblemError(message) from None
+
+
+def _game(form: Form) -> Game:
+    parts, problem = parts_of(form), form.problem
+    if (problem.lower != 0)[problem.tender].any() or (problem.upper != 1)[problem.tender].any():
+        raise UnsupportedProblemError("a variable of the leader is not binary")
+    if (count := len(parts.on_tender.lower)) != 1:
+        raise UnsupportedProblemError(f"the leader has {count} budgets, where it needs one")
+    price, budget, whole_prices = knapsack_of(parts.on_tender)
+    if price.min() < 0 or not price.any() or min(budget, parts.capacity) < 0:
+        raise UnsupportedProblemError("the budget and the capacity must limit positive weights")
+    if not (whole_prices and parts.whole_weights):
+        raise UnsupportedProblemError("the prices or weights have too many digits; round them")
+    order = np.argsort(parts.blocks.bit)
+    if not (np.array_equal(parts.blocks.bit[order], range(form.n)) and parts.weight.all()):
+        raise UnsupportedProblemError("each item needs a weight and one variable of the leader")
+    # The axes are the follower's decision, the leader's, and the item.
+    gain, cost = parts.tables.gain[order].T * (parts.step or 1.0), parts.tables.cost[order].T
+    if np.isinf(gain[0]).any():
+        raise UnsupportedProblemError("the follower cannot always leave an item")
+    reduced = game_of(form, parts)
+    gain, loss = (np.where(np.isinf(gain[1]), 0.0, table[1] - table[0]) for table in (gain, cost))
+    weight, upkeep = parts.weight[order], reduced.cost
+    return Game(price[: form.n], budget, weight, parts.capacity, upkeep, gain, loss, form, reduced)

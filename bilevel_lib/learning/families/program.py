@@ -20,7 +20,7 @@ def minimise(game: Game, network: Network, deadline: float = math.inf) -> Bits |
     """The tender within the budget that the network likes best; None if time ran out before any."""
     model = new_model()
     x = [model.add_var(var_type=mip.BINARY) for _ in range(game.n)]
-    model.add_constr(linear(x, game.price.astype(float), 0.0) <= game.budget)
+    model.add_constr(linear(x, game.price, 0.0) <= game.budget)
     model.objective = mip.minimize(embed_big_m(model, network, x, tighten=False))
     model.cuts = 0
     if optimize(model, max_nodes=NODES, deadline=deadline) not in (Status.OPTIMAL, Status.FEASIBLE):

@@ -17,9 +17,9 @@ from ...networks import Network
 from ..set_network import SetNetwork
 from . import storage
 from .features import Description, describe
+from .game import Game, recognise
 from .learning import folded, learn
 from .program import minimise
-from .recognise import RecognisedGame, recognise
 
 #: The share of the time limit after which the MILP stops, to leave time for the check.
 MILP_SHARE = 0.8
@@ -86,7 +86,7 @@ class FamilySolver:
         It reads the leader's variables in their order, and is meant for good tenders only.
         """
         seen = self._describe(recognise(problem))
-        return folded(self._network, seen, 1.0 if problem.leader_sense == "min" else -1.0)
+        return folded(self._network, seen, seen.game.form.sign)
 
     def solve(self, problem: Problem, *, time_limit: float = 1.0) -> Result:
         """Optimise the prediction within the budget, and solve the follower at that tender.
@@ -127,14 +127,14 @@ class FamilySolver:
             stopped="time limit" if chosen >= deadline else None,
         )
 
-    def _describe(self, game: RecognisedGame) -> Description:
+    def _describe(self, game: Game) -> Description:
         seen = describe(game)
         low, high = self._usual
         # A mean may lie outside the training range by half of that range's width.
         if (np.abs(seen.features.mean(axis=0) - (low + high) / 2) > high - low + 1e-6).any():
             warnings.warn(
-                f"{game.problem.name} is unlike the games on which the network was trained, so "
-                "the answer may be poor",
+                f"{game.form.problem.name} is unlike the games on which the network was trained, "
+                "so the answer may be poor",
                 RuntimeWarning,
                 stacklevel=3,
             )

@@ -6,6 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ..._types import Floats, Ints, Mask
+from ...engines.blocks import independent_blocks
+from ...errors import UnsupportedProblemError
 from ...model.form import Form
 from ...model.numerics import ROW_TOLERANCE, SUM_ERROR
 from ...model.rows import Rows
@@ -29,31 +31,19 @@ class Tables(NamedTuple):
     choice: Ints  #: Binary digit k is the value of the block's k-th variable.
 
 
-def _components(pattern: sparse.csr_array) -> Ints:
-    """For each column, the first column that a chain of at most ``MAX_BLOCK`` rows ties it to."""
-    entries = pattern.tocoo()
-    label = np.arange(pattern.shape[1])
-    for _ in range(MAX_BLOCK):
-        least = np.full(pattern.shape[0], len(label))
-        np.minimum.at(least, entries.row, label[entries.col])
-        np.minimum.at(label, entries.col, least[entries.row])
-    return label
-
-
-def split(form: Form, rows: Rows, is_item: Mask) -> tuple[Blocks, Ints] | None:
-    """The blocks, and that of each row; None if one is large, or has two bits or two items."""
+def split(form: Form, rows: Rows, is_item: Mask) -> tuple[Blocks, Ints]:
+    """The blocks, and that of each row. None may be large, or have two bits or two items."""
     n, on_rest, on_tender = form.n, rows.matrix[:, form.n :], rows.matrix[:, form.x].tocoo()
-    block = np.unique(_components(on_rest), return_inverse=True)[1]
-    sizes, owner = np.bincount(block), block[on_rest.indices[on_rest.indptr[:-1]]]
-    if sizes.max() > MAX_BLOCK or np.bincount(block, is_item[n:]).max() > 1:
-        return None
-    if (len(owner) + len(sizes)) * 2 ** (int(sizes.max()) + 1) > MAX_LISTED:
-        return None
+    owner, block = independent_blocks(on_rest)
+    sizes = np.bincount(block)
     bit = np.full(len(sizes), n)
     bit[owner[on_tender.row]] = on_tender.col
-    is_closed = (block[on_rest.indices] == np.repeat(owner, np.diff(on_rest.indptr))).all()
-    if not is_closed or (bit[owner[on_tender.row]] != on_tender.col).any():
-        return None
+    if (bit[owner[on_tender.row]] != on_tender.col).any():
+        raise UnsupportedProblemError("one item depends on two of the leader's decisions")
+    if np.bincount(block, is_item[n:]).max() > 1:
+        raise UnsupportedProblemError("a constraint other than the capacity ties items together")
+    if sizes.max() > MAX_BLOCK or (len(owner) + len(sizes)) << (int(sizes.max()) + 1) > MAX_LISTED:
+        raise UnsupportedProblemError("an item has too many variables")
     order = np.lexsort((~is_item[n:], block))
     slot = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[block[order]]
     columns = np.full((len(sizes), sizes.max()), -1)
@@ -89,11 +79,8 @@ def _sums(coefficients: Floats) -> Floats:
 
 def tabulate(
     form: Form, blocks: Blocks, rows: Rows, owner: Ints, is_leaders: Mask, gain: Floats
-) -> Tables | None:
-    """List every point of every block. ``gain`` has an entry for each column of the form.
-
-    Returns None if a row is too close to call, or the leader's rows can forbid a response.
-    """
+) -> Tables:
+    """List every point of every block. ``gain`` has an entry for each column of the form."""
     count, width = blocks.columns.shape
     # The last digit of a point is the bit. Column -1 is a variable that is fixed at zero.
     slot = np.full(len(form.cost) + 1, width)
@@ -104,7 +91,7 @@ def tabulate(
     excess = np.maximum(rows.lower[:, None] - activity, activity - rows.upper[:, None])
     broken = excess > SUM_ERROR * np.abs(local).sum(axis=1, keepdims=True)
     if (broken & (excess <= ROW_TOLERANCE)).any():
-        return None
+        raise UnsupportedProblemError("a constraint is missed by less than the tolerance")
 
     def summed(values: Floats | Mask) -> Floats:
         return np.tile(_sums(np.append(values, 0.0)[blocks.columns]), 2)
@@ -127,5 +114,5 @@ def tabulate(
     costs = np.where(gains == best[..., None], costs, np.inf)
     cost = np.where(best > -np.inf, costs.min(axis=3), 0.0)
     if np.isinf(cost).any():
-        return None
+        raise UnsupportedProblemError("a constraint of the leader can forbid a response")
     return Tables(best, cost, 2 * costs.argmin(axis=3) + np.arange(2))

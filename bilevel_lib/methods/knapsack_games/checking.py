@@ -119,10 +119,16 @@ class KnapsackFollower(ReferenceFollower):
         return point if ((self.form.lower <= point) & (point <= self.form.upper)).all() else None
 
 
-def speed_up_checks(run: Run, game: KnapsackGame) -> float:
-    """Have ``run`` check by dynamic programming if that is exact; give the work of a check."""
+def checker_of(form: Form, game: KnapsackGame, deadline: float = math.inf) -> ReferenceFollower:
+    """The follower that checks by dynamic programming if that is exact, and else the usual one."""
     if math.isnan(game.ratio) and not game.whole_gains:
-        return SOLVER_WORK + SOLVER_WORK_PER_ENTRY * run.form.follower.matrix.nnz
-    if not isinstance(run.checker, KnapsackFollower):
-        run.checker = KnapsackFollower(run.form, game, run.checker.deadline)
-    return CHECK_WORK
+        return ReferenceFollower(form, deadline)
+    return KnapsackFollower(form, game, deadline)
+
+
+def speed_up_checks(run: Run, game: KnapsackGame) -> float:
+    """Have ``run`` check by ``checker_of``, and give the nominal seconds of one check."""
+    run.checker = checker_of(run.form, game, run.checker.deadline)
+    if isinstance(run.checker, KnapsackFollower):
+        return CHECK_WORK
+    return SOLVER_WORK + SOLVER_WORK_PER_ENTRY * run.form.follower.matrix.nnz

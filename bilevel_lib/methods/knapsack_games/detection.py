@@ -1,11 +1,13 @@
 """Recognise a knapsack game by its structure, whatever the order and signs of rows and columns."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..._types import Floats, Ints, Mask
+from ...errors import UnsupportedProblemError
 from ...model.form import Form
 from ...model.numerics import LAST_BITS, SOLVE_ERROR, SUM_ERROR
 from ...model.rows import Rows
@@ -14,10 +16,30 @@ from .game import Items, KnapsackGame
 from .whole import in_steps, whole_row
 
 
+class Parts(NamedTuple):
+    """A knapsack game as it was written, before anything is left out."""
+
+    blocks: Blocks
+    tables: Tables  #: Gains count in ``step``, unless that is zero.
+    step: float
+    weight: Floats  #: Of each block's item.
+    capacity: float
+    whole_weights: bool
+    on_tender: Rows  #: The constraints that hold nothing else.
+
+
 def detect(form: Form) -> KnapsackGame | None:
     """The game that ``form`` is, or None if it is not one."""
-    if not form.n or not form.m or (form.lower <= -1).any() or (form.upper >= 2).any():
+    try:
+        return game_of(form, parts_of(form))
+    except UnsupportedProblemError:
         return None
+
+
+def parts_of(form: Form) -> Parts:
+    """Find the knapsack and the blocks. An ``UnsupportedProblemError`` says why there are none."""
+    if not form.n or not form.m or (form.lower < 0).any() or (form.upper > 1).any():
+        raise UnsupportedProblemError("each player needs variables, all between 0 and 1")
     rows = form.leader + form.follower
     rows.matrix.eliminate_zeros()
     is_leaders = np.arange(len(rows.lower)) < len(form.leader.lower)
@@ -25,25 +47,18 @@ def detect(form: Form) -> KnapsackGame | None:
     others = np.diff(rows.matrix.indptr) - bits
     lengths = np.where(is_leaders | (bits > 0), 0, others)
     if not lengths.any():
-        return None
+        raise UnsupportedProblemError("the follower has no capacity on its own variables alone")
     longest = int(lengths.argmax())
     local = (others > 0) & (np.arange(len(others)) != longest)
     if (bits[local] > 1).any() or (others[local] > MAX_BLOCK).any():
-        return None
-    knapsack, in_blocks = _knapsack(_chosen(rows, np.array([longest]))), _chosen(rows, local)
-    if knapsack is None or (form.lower < 0).any() or (form.upper > 1).any():
-        return None
-    weights, capacity, whole_weights = whole_row(*knapsack)
+        raise UnsupportedProblemError("a constraint other than the capacity ties items together")
+    in_blocks = _chosen(rows, local)
+    weights, capacity, whole_weights = knapsack_of(_chosen(rows, np.array([longest])))
     if weights[~form.integer].any() or not ends_are_binary(form, in_blocks):
-        return None
-    found = split(form, in_blocks, weights != 0)
-    if found is None:
-        return None
-    blocks, owner = found
+        raise UnsupportedProblemError("a variable of an item is not binary")
+    blocks, owner = split(form, in_blocks, weights != 0)
     gain, step = in_steps(np.append(np.zeros(form.y.start), form.gain))
     tables = tabulate(form, blocks, in_blocks, owner, is_leaders[local], gain)
-    if tables is None:
-        return None
     # An item counts as packed when its variable is 0 if its weight is negative, or if it has no
     # weight and would otherwise be forced on the follower.
     weight = weights[blocks.columns[:, 0]]
@@ -52,8 +67,7 @@ def detect(form: Form) -> KnapsackGame | None:
         table[turned] = table[turned, :, ::-1]
     capacity -= math.fsum(weight[weight < 0])
     on_tender = _chosen(rows, others == 0)
-    whole = bool(step), whole_weights
-    return _reduced(form, blocks, tables, np.abs(weight), capacity, on_tender, *whole)
+    return Parts(blocks, tables, float(step), np.abs(weight), capacity, whole_weights, on_tender)
 
 
 def _chosen(rows: Rows, chosen: Mask | Ints) -> Rows:
@@ -68,27 +82,21 @@ def _binding(rows: Rows) -> tuple[sparse.csr_array, Floats]:
     return matrix[kept], limit[kept]
 
 
-def _knapsack(row: Rows) -> tuple[Floats, float] | None:
-    """The weights and the capacity; None if the row binds on both sides."""
+def knapsack_of(row: Rows) -> tuple[Floats, float, bool]:
+    """One row's weights and capacity, in whole numbers if they can be, and whether they are."""
     matrix, limit = _binding(row)
-    if not len(limit):
-        weights = row.matrix.toarray()[0] * (1 if np.isfinite(row.upper[0]) else -1)
-        return weights, math.fsum(weights[weights > 0])
-    return (matrix.toarray()[0], float(limit[0])) if len(limit) == 1 else None
+    if len(limit) > 1:
+        raise UnsupportedProblemError("the capacity or the budget is limited on both sides")
+    if len(limit):
+        return whole_row(matrix.toarray()[0], float(limit[0]))
+    weights = row.matrix.toarray()[0] * (1 if np.isfinite(row.upper[0]) else -1)
+    return whole_row(weights, math.fsum(weights[weights > 0]))
 
 
-def _reduced(
-    form: Form,
-    blocks: Blocks,
-    tables: Tables,
-    weight: Floats,
-    capacity: float,
-    on_tender: Rows,
-    whole_gains: bool,
-    whole_weights: bool,
-) -> KnapsackGame:
+def game_of(form: Form, parts: Parts) -> KnapsackGame:
     """Fold what the follower must do into linear terms, and list what it may do as items."""
-    n, feasible = form.n, tables.gain > -np.inf
+    blocks, tables, gain_step, weight, capacity, whole_weights, on_tender = parts
+    n, feasible, whole_gains = form.n, tables.gain > -np.inf, bool(gain_step)
 
     def linear(table: Floats | Mask) -> tuple[float, Floats]:
         """The sum over the blocks of ``table[block, its bit]``, as ``constant + slope @ x``."""

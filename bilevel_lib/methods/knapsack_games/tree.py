@@ -20,6 +20,8 @@ from .interdiction import Interdiction
 
 #: The most packings in one node, and in all nodes of a path. Any of them give a valid bound.
 NODE_PACKINGS, PATH_PACKINGS = 2**15, 2**22
+#: An item is compared with at most this many earlier ones, so that a dive takes linear time.
+COMPARED = 500
 #: How a dive ends.
 PAUSED, LEAF, FINISHED = range(3)
 
@@ -39,7 +41,9 @@ class Path(NamedTuple):
 
 def root_path(problem: Interdiction) -> Path:
     levels = len(problem.gain) + 1
-    most = max(min(2**levels * 16, NODE_PACKINGS, PATH_PACKINGS // levels), 2)
+    # Node i has at most 2^i packings, and 2^30 is more than any node may keep.
+    doubled = 2 ** np.minimum(np.arange(levels), 30)
+    most = max(min(32 * int(doubled[-1]), NODE_PACKINGS, PATH_PACKINGS // levels), 2)
     return Path(
         blocked=np.zeros(levels, dtype=np.uint8),
         bound=np.zeros(levels),
@@ -47,7 +51,7 @@ def root_path(problem: Interdiction) -> Path:
         budget=np.full(levels, problem.budget),
         cheapest=np.full(levels, np.inf),
         spans=np.tile(np.array([0, 1], dtype=np.int64), (levels, 1)),
-        packings=np.zeros((sum(min(2**i, most + 2) for i in range(levels)), 2)),
+        packings=np.zeros((np.minimum(doubled, most + 2).sum(), 2)),
         spacing=problem.capacity / most or 1.0,
     )
 
@@ -78,7 +82,7 @@ def _children(
     gain, weight = problem.gain[i], problem.weight[i]
     blocked = left_open = math.inf
     may_block = price <= budget
-    for k in range(i if may_block else 0):
+    for k in range(min(i, COMPARED) if may_block else 0):
         as_good = problem.gain[k] >= gain and problem.weight[k] <= weight
         if as_good and problem.price[k] <= price and not path.blocked[k]:
             may_block = False
@@ -150,7 +154,7 @@ def dive(
             bound, other = min(blocked, left_open), max(blocked, left_open)
         depth = i + 1
         path.blocked[i], path.bound[depth], path.other[i] = block, bound, other
-        work += 30 + i // 2 + 4 * (path.spans[i, 1] - path.spans[i, 0])
+        work += 30 + min(i, COMPARED) // 2 + 4 * (path.spans[i, 1] - path.spans[i, 0])
         if block:
             path.budget[depth] = path.budget[i] - problem.price[i]
             path.cheapest[depth] = path.cheapest[i]

@@ -14,9 +14,9 @@ from bilevel_lib import InputError, UnsupportedProblemError, check, generate, re
 from bilevel_lib.engines import new_model, optimize
 from bilevel_lib.learning.families import FamilySolver, generate_game, program
 from bilevel_lib.learning.families.features import FEATURES, describe, greedy
+from bilevel_lib.learning.families.game import recognise
 from bilevel_lib.learning.families.generator import FAMILIES
 from bilevel_lib.learning.families.learning import folded
-from bilevel_lib.learning.families.recognise import recognise
 from bilevel_lib.learning.set_network import encode, predict
 from bilevel_lib.learning.set_training import untrained
 from bilevel_lib.networks import Layer, Network

@@ -22,9 +22,8 @@ from bilevel_lib import (
 )
 from bilevel_lib.learning.families import generate_game
 from bilevel_lib.learning.families.features import FEATURES, describe
-from bilevel_lib.learning.families.game import Game
+from bilevel_lib.learning.families.game import recognise
 from bilevel_lib.learning.families.generator import FAMILIES
-from bilevel_lib.learning.families.recognise import recognise
 
 FIELDS = (
     *("matrix", "leader_objective", "follower_objective", "follower_variables", "follower_rows"),
@@ -54,26 +53,6 @@ def agree(problem, tenders):
 def some_tenders(problem, count):
     game = recognise(problem)
     return game.fill(np.random.default_rng(0).normal(size=(count, game.n)))
-
-
-def test_the_dynamic_program_is_the_optimistic_follower():
-    random, every, ties = np.random.default_rng(0), cube(6), 0
-    for _ in range(40):
-        # Few different payoffs, of both signs, make many ties.
-        gain, loss = random.integers(-1, 4, (2, 6)), random.integers(-3, 6, (2, 6))
-        weight, upkeep, capacity = (
-            random.integers(1, 6, 6),
-            random.normal(size=6),
-            random.integers(12),
-        )
-        game = Game(np.ones(6, int), 6, weight, capacity, upkeep, gain / 10, loss / 100, 2.0)
-        fitting = every[every @ weight <= capacity]
-        for x, found in zip(every, game.objectives(every), strict=True):
-            gains, losses = (fitting @ np.where(x, table[1], table[0]) for table in (gain, loss))
-            losses = losses[gains == gains.max()]
-            ties += losses.min() < losses.max()
-            assert found == pytest.approx(2 + upkeep @ x + losses.min() / 100)
-    assert ties > 100
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -134,17 +113,13 @@ def test_neur2bilos_files(external, name):
     agree(problem, some_tenders(problem, 3))
 
 
-def test_the_check_notices_a_broken_constraint_and_a_wrong_value():
-    game = recognise(generate_game("interdiction", 6))
-    with pytest.raises(SolverError, match="breaks u0"):
-        game.checked(np.ones(6, dtype=np.uint8))
-    with pytest.raises(SolverError, match="its objective is"):
-        replace(game, loss=2 * game.loss).checked(np.zeros(6, dtype=np.uint8))
+def test_the_check_notices_a_broken_constraint():
+    with pytest.raises(SolverError, match="breaks a constraint"):
+        recognise(generate_game("interdiction", 6)).checked(np.ones(6, dtype=np.uint8))
 
 
 def test_filling_skips_what_does_not_fit_or_does_not_help():
-    ones = np.ones((2, 5))
-    game = Game(np.array([3, 4, 2, 1, 0]), 6, np.ones(5, int), 1, np.zeros(5), ones, ones, 0.0)
+    game = replace(recognise(generate_game("interdiction", 5)), price=np.array([3, 4, 2, 1, 0]))
     benefit = np.array([[9, 8, 2, -1, 1]] * 2, dtype=float)
     assert game.fill(benefit, np.array([6, 2.5])).tolist() == [[1, 0, 1, 0, 1], [0, 0, 1, 0, 1]]
 
@@ -175,17 +150,16 @@ GAME = generate_game("interdiction", 4)
 @pytest.mark.parametrize(
     ("problem", "reason"),
     [
-        (generate(5, follower="lp"), "y0 is not binary"),
-        (changed(GAME, follower_rows=[0, 0, 1, 1, 1, 1]), "the leader has 2 constraints"),
-        (with_entry(0, 5, 1), "budget holds a variable of the follower"),
-        (with_entry(0, 0, -1), "u0 is not an upper limit"),
-        (with_entry(1, 0, 1), "no capacity constraint"),
-        (with_entry(2, 1, 1), "x0 does not belong to one item"),
-        (with_entry(1, 4, np.pi), "more than 6 decimal places"),
-        (with_entry(1, 4, 1.000001), "too large for dynamic programming"),
-        (changed(GAME, row_lower=[-np.inf] * 5 + [1]), "cannot always leave x3's item"),
-        (changed(GAME, row_upper=[1, 100, 1, 1, 1, -1]), "l4 can never hold"),
-        (changed(GAME, follower_objective=GAME.follower_objective * np.pi), "follower's payoffs"),
+        (generate(5, follower="lp"), "no capacity"),
+        (changed(GAME, upper=[1] * 7 + [2]), "between 0 and 1"),
+        (changed(GAME, follower_rows=[0, 0, 1, 1, 1, 1]), "no capacity"),
+        (with_entry(0, 5, 1), "ties items together"),
+        (with_entry(0, 0, -1), "must limit positive weights"),
+        (with_entry(2, 1, 1), "ties items together"),
+        (with_entry(1, 4, np.pi), "too many digits"),
+        (with_entry(1, 4, 0), "each item needs a weight"),
+        (changed(GAME, row_lower=[-np.inf] * 5 + [1]), "cannot always leave"),
+        (changed(GAME, row_upper=[1, 100, 1, 1, 1, -1]), "cannot always leave"),
     ],
 )
 def test_another_problem_is_refused_with_the_reason(problem, reason):
