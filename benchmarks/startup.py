@@ -16,6 +16,7 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+from filelock import FileLock
 
 from bilevel_lib import Problem, from_matrices, generate, read_problem, write_problem
 from bilevel_lib.model.form import normal_form
@@ -72,8 +73,11 @@ def measure(file: Path, limit: float | None, cache: str) -> dict[str, Any]:
     """One run. Afterwards the compiling process, if there is one, is left to finish."""
     command = ["-m", "bilevel_lib", "solve", str(file), "--json", "--quiet"]
     seconds, output = timed(command + ([] if limit is None else [f"--time-limit={limit}"]), cache)
-    while any(Path(cache).glob("*/*.order")):
-        time.sleep(1)
+    if any(Path(cache).glob("*/*.lock")):
+        time.sleep(3)  # A compiling process takes its kernel's lock once it has imported numba.
+    for lock in Path(cache).glob("*/*.lock"):
+        with FileLock(lock):
+            pass
     answer = json.loads(output)
     return {key: answer[key] for key in ("status", "objective", "seconds")} | {
         "process_seconds": seconds,

@@ -1,26 +1,34 @@
-"""Turn a kernel into machine code with numba, through its cache on disk where there is one."""
+"""Turn a kernel of ``jit`` into machine code: from numba's cache, which another process fills.
+
+That process prints nothing, and outlives a short solve, so neither a solve nor an exit waits.
+"""
 
 import atexit
+import faulthandler
 import hashlib
 import inspect
+import os
+import pickle
 import shutil
+import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import numba
+from filelock import FileLock, Timeout
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
-from numba.cpython.unsafe import numbers
 
-from .compiler_process import CachePlace, Order
-from .kernel_source import KernelSource, trailing_zeros
+from .._environment import python_command
 
 #: Kernels release the GIL and count no references, so they cannot allocate arrays.
 #: Unless fastmath is turned off by name, a kernel inherits it from the first one to call it.
@@ -31,20 +39,20 @@ OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
-#: Machine code is of use only to the same versions of Python and numba.
-VERSIONS = f"{sys.implementation.cache_tag}-{numba.__version__}"
+#: One kernel takes some seconds. After this many, the compiling process ends itself.
+MAX_SECONDS = 600
 
 _config: Any = numba.config
 
 
-def _used(kernel: KernelSource) -> dict[str, Any]:
+def _used(kernel: Any) -> dict[str, Any]:
     """The global names that the kernel reads, with their values."""
     names, scope = kernel.function.__code__.co_names, kernel.function.__globals__
     return {name: scope[name] for name in names if name in scope}
 
 
 @cache
-def _digest(kernel: KernelSource) -> str:
+def _digest(kernel: Any) -> str:
     """Changes with the kernel's file and options, and the kernels, constants and layouts it uses.
 
     numba itself renews a cached function only when the function's own file changes.
@@ -52,7 +60,7 @@ def _digest(kernel: KernelSource) -> str:
     options = {k: sorted(v) if isinstance(v, set) else v for k, v in kernel.options.items()}
     parts: list[Any] = [OPTIONS | options, inspect.getsource(sys.modules[kernel.__module__])]
     for value in _used(kernel).values():
-        if isinstance(value, KernelSource):
+        if isinstance(value, type(kernel)):
             parts.append(_digest(value))
         elif isinstance(value, int | float):
             parts.append(value)
@@ -62,51 +70,22 @@ def _digest(kernel: KernelSource) -> str:
 
 
 @cache
-def dispatcher(kernel: KernelSource, on_disk: bool) -> Any:
+def dispatcher(kernel: Any, on_disk: bool) -> Any:
     """numba's version of ``kernel``, which calls numba's versions of the other kernels."""
-    function = kernel.function
-    scope = dict(function.__globals__)
-    for name, value in _used(kernel).items():
-        if isinstance(value, KernelSource):
-            scope[name] = dispatcher(value, on_disk)
-        elif value is trailing_zeros:
-            scope[name] = numbers.trailing_zeros
-    twin = FunctionType(function.__code__, scope, function.__name__, function.__defaults__)
+    function, used = kernel.function, _used(kernel)
+    callees = {k: dispatcher(v, on_disk) for k, v in used.items() if isinstance(v, type(kernel))}
+    twin = FunctionType(function.__code__, function.__globals__ | callees, function.__name__)
     # numba names the files of its cache after the function.
     twin.__qualname__ = f"{function.__qualname__}_{_digest(kernel)}"
-    with _cache_root(cache_place().root) if on_disk else nullcontext():
-        return numba.njit(cache=on_disk, **(OPTIONS | kernel.options))(twin)
+    return numba.njit(cache=on_disk, **(OPTIONS | kernel.options))(twin)
 
 
-@cache
-def cache_place() -> CachePlace:
-    """Where numba keeps its cache. If it can write nowhere, a folder for this process alone.
-
-    Raises:
-        OSError: If there is not even a temporary folder.
-    """
-    root = _config.CACHE_DIR
-    with suppress(RuntimeError):
-        return CachePlace(root, _folder_under(root), is_temporary=False)
-    root = tempfile.mkdtemp(prefix="bilevel-kernels-")
-    atexit.register(shutil.rmtree, root, ignore_errors=True)
-    return CachePlace(root, _folder_under(root), is_temporary=True)
-
-
-def _folder_under(root: str) -> Path:
-    """The folder that numba chooses for the kernels of this package."""
-    with _cache_root(root):
-        return Path(str(numba.njit(cache=True)(trailing_zeros).stats.cache_path)).absolute()
-
-
-@contextmanager
-def _cache_root(root: str) -> Iterator[None]:
-    """numba reads this setting when it wraps a function. The host's functions keep theirs."""
-    usual, _config.CACHE_DIR = _config.CACHE_DIR, root
-    try:
-        yield
-    finally:
-        _config.CACHE_DIR = usual
+def in_place(kernel: Any, arguments: tuple[Any, ...], on_disk: bool = False) -> Any:
+    """The machine code for arguments of these types, made in this process."""
+    with global_compiler_lock:
+        function = dispatcher(kernel, on_disk)
+        function.compile(tuple(map(numba.typeof, arguments)))
+    return function
 
 
 class _NotCached(Exception):
@@ -127,44 +106,77 @@ class _RefuseToCompile(event.Listener):
         """Nothing was begun."""
 
 
-class Loader:
-    """Gets the machine code of ``kernel`` for arguments like ``example``."""
+@cache
+def _temporary_cache() -> str | None:
+    """If numba can write nowhere, it gets a folder that lasts as long as this process."""
+    with suppress(RuntimeError):
+        numba.njit(cache=True)(_used)
+        return None
+    _config.CACHE_DIR = folder = tempfile.mkdtemp(prefix="bilevel-kernels-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
-    def __init__(self, kernel: KernelSource, example: tuple[Any, ...]) -> None:
-        self._kernel, self._signature = kernel, tuple(map(numba.typeof, example))
-        self._order: Order | None = None
-        self._cache_failed = False
 
-    def poll(self, may_compile: bool) -> Any:
-        """The compiled function, or None if it is not there yet.
+def _cached(kernel: Any, arguments: tuple[Any, ...]) -> Any:
+    with global_compiler_lock, event.install_listener("numba:compile", _RefuseToCompile()):
+        _temporary_cache()
+        return in_place(kernel, arguments, on_disk=True)
 
-        If the cache or the compiling process fails, it is compiled here if ``may_compile``.
-        """
-        if _config.DISABLE_JIT:
-            return dispatcher(self._kernel, False)
-        if not self._cache_failed:
-            try:
-                return self._through_cache()
-            except Exception:  # A full disk, a damaged file, no way to start a process...
-                self._cache_failed = True
-        if not may_compile:
-            return None
-        with global_compiler_lock:
-            function = dispatcher(self._kernel, False)
-            function.compile(self._signature)
-        return function
 
-    def _through_cache(self) -> Any:
-        if self._order is not None and self._order.is_pending():
-            return None
-        try:
-            with global_compiler_lock, event.install_listener("numba:compile", _RefuseToCompile()):
-                function = dispatcher(self._kernel, True)
-                function.compile(self._signature)
-        except _NotCached:
-            if self._order is not None:
-                raise
-            job = (self._kernel.__module__, self._kernel.function.__name__, self._signature)
-            self._order = Order(cache_place(), VERSIONS, _digest(self._kernel), job)
-            return None
-        return function
+def through_cache(kernel: Any, arguments: tuple[Any, ...], on_miss: Callable[[], None]) -> Any:
+    """The machine code from the cache, once it is there. This raises if the program ends first."""
+    with suppress(_NotCached):
+        return _cached(kernel, arguments)
+    on_miss()
+    lock = Path(dispatcher(kernel, True).stats.cache_path, f"{kernel.__name__}.lock").absolute()
+    job = kernel.__module__, kernel.__name__, tuple(map(numba.typeof, arguments)), lock
+    # An earlier solve may have left a process at work on this kernel.
+    while _is_held(lock) and threading.main_thread().is_alive():
+        time.sleep(0.1)
+    with suppress(_NotCached):
+        return _cached(kernel, arguments)
+    if not _is_held(lock):
+        waiter = _start(pickle.dumps(job))
+        while waiter.is_alive() and threading.main_thread().is_alive():
+            waiter.join(0.1)
+    return _cached(kernel, arguments)
+
+
+def _is_held(lock: Path) -> bool:
+    with suppress(Timeout), FileLock(lock, timeout=0):
+        return False
+    return True
+
+
+def _start(job: bytes) -> threading.Thread:
+    """Start the compiling process, and give a thread that ends with it."""
+    command, environment = python_command(f"from {__name__} import work; work()")
+    root = _config.CACHE_DIR and os.path.abspath(_config.CACHE_DIR)
+    # It shares no output or working folder with the host, and does not get its Ctrl-C.
+    process = subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        cwd=Path(sys.executable).anchor,
+        env=environment | {"NUMBA_CACHE_DIR": root},
+        process_group=0,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+    waiter = threading.Thread(target=process.wait, daemon=True)
+    waiter.start()
+    if _temporary_cache():
+        atexit.register(process.kill)
+    assert process.stdin is not None
+    with process.stdin as pipe:
+        pipe.write(job)
+    return waiter
+
+
+def work() -> None:
+    """The program of a compiling process. They take turns, since kernels share cache files."""
+    faulthandler.dump_traceback_later(MAX_SECONDS, exit=True)
+    module, name, signature, lock = pickle.load(sys.stdin.buffer)
+    folder = numba.njit(cache=True)(_used).stats.cache_path
+    with FileLock(lock), FileLock(Path(folder, "compiler.lock")):
+        dispatcher(getattr(import_module(module), name), True).compile(signature)

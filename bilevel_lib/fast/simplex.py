@@ -6,6 +6,8 @@ a margin for rounding, as Neumaier and Shcherbina proposed, so it holds whatever
 
 import math
 
+import numpy as np
+
 from ..model.numerics import (
     EPSILON,
     KERNEL_CONTRADICTION,
@@ -139,13 +141,14 @@ def relax(lp: DenseTableau, cutoff: float) -> tuple[bool, float]:
             bound = _safe_bound(lp, height, 1.0)
             if bound >= cutoff:
                 return False, bound
-        p, violation = -1, KERNEL_TOLERANCE
+        # With a plain -1, numba would compile each callee a second time for that constant.
+        p, violation = np.int64(-1), KERNEL_TOLERANCE
         for i in range(height):
             j = lp.basic[i]
             lp.point[j] = lp.level[i]
             outside = max(lp.lower[j] - lp.level[i], lp.level[i] - lp.upper[j])
             if outside > violation:
-                p, violation = i, outside
+                p, violation = np.int64(i), outside
         if p < 0:
             return True, _safe_bound(lp, height, 1.0)
         leaving = lp.basic[p]

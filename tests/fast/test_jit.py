@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from bilevel_lib.fast import compiler, jit
+from tests.support.kernels import never_compile
 from tests.support.output import without_notice
 
 CALLER = """
@@ -70,7 +71,7 @@ def run(tmp_path):
 def test_a_host_that_leaves_at_once_still_fills_the_cache(run, tmp_path):
     leave = "import time; from caller import f; print(f.load((), time.perf_counter() + 0.05))"
     assert run(leave) == ["False"]
-    while any(tmp_path.glob("cache/*/*.order")):
+    while not any(tmp_path.glob("cache/*/caller*.nbc")):
         time.sleep(0.1)
     assert run("import sys; sys.executable = ''" + LOAD) == ["1", "cached"]
     # The cache notices a change to a constant of a callee, two files away.
@@ -87,9 +88,14 @@ def test_with_nowhere_to_write_the_kernel_is_compiled_in_place(run):
     assert run(NO_CACHE + "import tempfile; tempfile.tempdir = 'missing'" + LOAD) == ["1", "here"]
 
 
-def test_a_compiling_process_that_keeps_dying_is_given_up(run):
+def test_a_compiling_process_that_dies_is_given_up(run):
     dies = "import os; os.environ['PYTHONHASHSEED'] = 'invalid'"
     assert run(dies + LOAD) == ["1", "here"]
+
+
+def test_without_numba_a_kernel_is_plain_python(run):
+    hidden = "import math, sys; sys.modules['numba'] = None; from caller import f; "
+    assert run(hidden + "print(f.load((), math.inf), f())") == ["False", "1"]
 
 
 @jit.inner
@@ -105,9 +111,7 @@ def count(total, steps):
 
 
 def test_a_call_that_runs_out_of_time_is_undone(monkeypatch):
-    monkeypatch.setattr(jit._Variant, "poll", lambda *_: False)
-    monkeypatch.setattr(jit, "ONE_CORE_SECONDS", math.inf)
-    monkeypatch.setattr(count, "_variants", {})
+    never_compile(monkeypatch)
     total = np.zeros(1)
     assert count(total, 3) == 3
     assert count.attempt((total, 10**12), time.perf_counter() + 0.05) is None
@@ -115,15 +119,15 @@ def test_a_call_that_runs_out_of_time_is_undone(monkeypatch):
 
 
 def test_a_call_starts_again_when_the_machine_code_arrives(monkeypatch):
-    def arrive(variant, deadline):
+    def arrive(kernel, arguments, deadline):
         if total[0] > 0:
-            variant.compiled = lambda total, steps: total[0] + steps
-        return variant.compiled is not None
+            kernel._twins = {(np.ndarray, int): lambda total, steps: total[0] + steps}
+        return total[0] > 0 or bool(kernel._twins)
 
-    monkeypatch.setattr(jit._Variant, "poll", arrive)
+    monkeypatch.setattr(jit.Kernel, "_poll", arrive)
     monkeypatch.setattr(jit, "HEAD_START", 0.0)
-    monkeypatch.setattr(jit, "ONE_CORE_SECONDS", math.inf)
-    monkeypatch.setattr(count, "_variants", {})
+    monkeypatch.setattr(jit, "MAX_INTERPRETED", math.inf)
+    monkeypatch.setattr(count, "_twins", {})
     total = np.zeros(1)
     assert count(total, 10**12) == 10**12
 

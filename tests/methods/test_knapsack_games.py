@@ -12,7 +12,6 @@ from bilevel_lib.errors import OutOfTime
 from bilevel_lib.fast import jit
 from bilevel_lib.follower import ReferenceFollower
 from bilevel_lib.follower.run import Run
-from bilevel_lib.methods import precompile
 from bilevel_lib.methods.knapsack_games import (
     alternating,
     checking,
@@ -21,13 +20,12 @@ from bilevel_lib.methods.knapsack_games import (
     proof_steps,
     search,
     search_steps,
-    slices,
     tree,
 )
-from bilevel_lib.methods.knapsack_games.annealing import anneal
 from bilevel_lib.methods.knapsack_games.interdiction import as_interdiction
 from bilevel_lib.methods.knapsack_games.packing import pack, packing_lists
 from bilevel_lib.model.form import normal_form
+from tests.support.kernels import never_compile
 from tests.support.knapsack_games import (
     disguised,
     interdiction,
@@ -38,9 +36,14 @@ from tests.support.knapsack_games import (
 )
 
 
+def set_slice(monkeypatch, seconds):
+    for module in (proof, search):
+        monkeypatch.setattr(module, "SLICE", seconds)
+
+
 @pytest.fixture(autouse=True)
 def short_slices(monkeypatch):
-    monkeypatch.setattr(slices, "SLICE", 0.001)
+    set_slice(monkeypatch, 0.001)
 
 
 SEEDS = range(int(os.environ.get("KNAPSACK_SEEDS", 25)))
@@ -103,7 +106,7 @@ def test_both_followers_and_the_search_agree_with_brute_force(make):
 
 @pytest.mark.parametrize("coarse", [False, True])
 def test_every_bound_is_valid_and_the_proof_ends_at_the_optimum(monkeypatch, coarse):
-    monkeypatch.setattr(slices, "SLICE", 1e-12)  # One node in each slice.
+    set_slice(monkeypatch, 1e-12)  # One node in each slice.
     if coarse:
         monkeypatch.setattr(proof.Greedy, "tenders", lambda _: ())
         monkeypatch.setattr(proof, "TABLES", (1, 40, 400))
@@ -271,23 +274,8 @@ def test_a_record_that_was_held_back_is_offered_at_the_end(monkeypatch, ending):
     assert len(run.history) == 2
 
 
-def test_precompiling_covers_every_kernel(monkeypatch):
-    for kernel in (pack, anneal, tree.dive):
-        monkeypatch.setattr(kernel, "_variants", {})
-    precompile._play_knapsack_game()
-    for kernel in (pack, anneal, tree.dive):
-        assert [variant.compiled is not None for variant in kernel._variants.values()] == [True]
-
-
-def without_compiler(monkeypatch):
-    for kernel in (pack, anneal, tree.dive):
-        monkeypatch.setattr(kernel, "_variants", {})
-    monkeypatch.setattr(jit._Variant, "poll", lambda *_: False)
-    monkeypatch.setattr(jit, "ONE_CORE_SECONDS", math.inf)
-
-
 def test_the_interpreter_does_what_the_machine_code_does(monkeypatch):
-    monkeypatch.setattr(slices, "SLICE", 1e-5)
+    set_slice(monkeypatch, 1e-5)
 
     def trace():
         form = normal_form(problem_of(medium(2, n=14)))
@@ -297,12 +285,12 @@ def test_the_interpreter_does_what_the_machine_code_does(monkeypatch):
 
     with jit.compiled_only():
         compiled = trace()
-    without_compiler(monkeypatch)
+    never_compile(monkeypatch)
     assert trace() == compiled
 
 
 def test_without_machine_code_the_time_limit_ends_both_and_there_is_a_point(monkeypatch):
-    without_compiler(monkeypatch)
+    never_compile(monkeypatch)
     form = normal_form(problem_of(medium(3, n=300)))
     run, game = Run(form, time_limit=1000), detect(form)
     both = search_steps(run, game, np.random.default_rng(0)), proof_steps(run, game)

@@ -21,8 +21,8 @@ from .tree import Tree, dive
 
 #: Multiply-adds in one dive, and in one nominal second.
 DIVE, SECOND = 6e7, 3e9
-#: Under a deadline, a dive that is interpreted is this short, and may take this many seconds.
-INTERPRETED_DIVE, PATIENCE = 5e4, 0.25
+#: Under a deadline, the first dive without machine code may take this many seconds.
+PATIENCE = 0.25
 #: The stack of a dive takes the square of this many bytes.
 MAX_TENDER = 2000
 #: A longer tender cannot be listed even by the sieve, and free branching gives it better bounds.
@@ -98,12 +98,12 @@ class CompiledSearch:
 
     def load(self, deadline: float) -> bool:
         """Get the machine code. If it must be compiled, this waits only without a deadline."""
-        return dive.load(self._arguments(math.inf, DIVE), deadline)
+        return dive.load(self._arguments(math.inf), deadline)
 
     @property
     def is_loaded(self) -> bool:
         """Whether the machine code is there."""
-        return dive.is_compiled(self._arguments(math.inf, DIVE))
+        return dive.is_compiled(self._arguments(math.inf))
 
     @property
     def is_listing(self) -> bool:
@@ -127,8 +127,7 @@ class CompiledSearch:
         """
         tree, before = self.tree, self._work()
         tree.low[0], tree.high[0], tree.notes[0] = node.low, node.high, node.notes
-        budget = DIVE if self.deadline == math.inf or self.is_loaded else INTERPRETED_DIVE
-        answer = dive.attempt(self._arguments(cutoff, budget), self.deadline, self._patience)
+        answer = dive.attempt(self._arguments(cutoff), self.deadline, self._patience)
         if answer is None:
             self._patience = 0.0
             return None
@@ -138,8 +137,8 @@ class CompiledSearch:
         tender = tree.tender.copy() if found else None
         return Outcome(nodes, tender, (self._work() - before) / SECOND)
 
-    def _arguments(self, cutoff: float, budget: float) -> tuple[Any, ...]:
-        return self.tree, self.programs, self.game, self.sieve, float(cutoff), budget
+    def _arguments(self, cutoff: float) -> tuple[Any, ...]:
+        return self.tree, self.programs, self.game, self.sieve, float(cutoff), DIVE
 
     def _work(self) -> int:
         return int(self.tree.lp.work[0] + self.programs.own.work[0] + self.programs.tied.work[0])

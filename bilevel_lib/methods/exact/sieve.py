@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 from ..._types import Bits, Floats, Ints
 from ...fast.branch_and_bound import place
 from ...fast.jit import inlined, inner
-from ...fast.kernel_source import trailing_zeros
 from ...fast.simplex import relax
 from ...fast.tableau import DenseTableau, lay_out
 from ...model.form import Form
@@ -32,6 +31,9 @@ POOL_WORDS = 16
 FRACTION_BITS = 8
 #: With this many rows, the tables take about 130 MB.
 MAX_ROWS = 250
+#: The place of a word's only one, by the word's remainder modulo 67, which differs for each.
+PLACES = np.zeros(67, dtype=np.int64)
+PLACES[[2**k % 67 for k in range(64)]] = range(64)
 
 
 class Room(NamedTuple):
@@ -216,8 +218,9 @@ def sift(
     for word in range(start // 64, words):
         remaining = alive[word]
         while remaining:
-            number = 64 * word + int(np.int64(trailing_zeros(remaining)))
-            remaining &= remaining - np.uint64(1)
+            lowest = remaining & ~(remaining - np.uint64(1))
+            number = 64 * word + PLACES[lowest % np.uint64(67)]
+            remaining ^= lowest
             setting = sieve.settings[number]
             work[0] += 5 * len(sieve.whole)
             if number < start or _answered(sieve.whole, sieve.halves, sieve.pool, setting):

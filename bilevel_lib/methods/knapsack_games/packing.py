@@ -15,13 +15,15 @@ from .game import Items
 
 #: The most packings in one list. Beyond that, the follower settles for the best that it has.
 MAX_PACKINGS = 2**15
-#: Steps of a kernel in one nominal second.
-SECOND = 3e8
+#: Steps of a kernel in one nominal second, and the nominal seconds of a slice of work.
+SECOND, SLICE = 3e8, 0.02
+#: Under a deadline, a slice gives up on a kernel that is not compiled after this many seconds.
+WAIT = 0.1
 
 
 def packing_lists(items: Items) -> Floats:
     """Room for two lists of packings, each a weight, a value and a cost."""
-    return np.zeros((2, min(2 ** (len(items.weight) + 1), MAX_PACKINGS), 3))
+    return np.zeros((2, min(2 << len(items.weight), MAX_PACKINGS), 3))
 
 
 @inner

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -21,8 +20,7 @@ from .checking import speed_up_checks
 from .game import KnapsackGame
 from .greedy import Greedy
 from .interdiction import Interdiction, as_interdiction
-from .packing import SECOND, pack, packing_lists
-from .slices import SLICE, Slices
+from .packing import SECOND, SLICE, WAIT, pack, packing_lists
 from .tree import FINISHED, LEAF, dive, root_path
 
 #: The entries of each table in turn. The last takes 400 MB.
@@ -51,7 +49,7 @@ class Proof:
     def __init__(self, run: Run, game: KnapsackGame, problem: Interdiction) -> None:
         self._run, self._game, self._problem = run, game, problem
         self._check, self._lists = speed_up_checks(run, game), packing_lists(game.items)
-        self._slices, self._depth, self._is_stuck = Slices(dive, run.deadline), 0, False
+        self._depth, self._is_stuck = 0, False
 
     def steps(self) -> Iterator[float]:
         run, game, problem = self._run, self._game, self._problem
@@ -81,14 +79,12 @@ class Proof:
                 run.tick("branching on items")
                 done = self._slice()
                 allowance -= done or 0.0
-                yield self._slices.WAIT if done is None else done
-
-    def arguments(self, budget: float) -> tuple[Any, ...]:
-        return self._problem, self._table, self._path, self._depth, self._cutoff(), budget
+                yield WAIT if done is None else done
 
     def _slice(self) -> float | None:
         """Dive, and give the nominal seconds of that; None if the kernel is not to be had."""
-        answer = self._slices.call(self.arguments)
+        place = self._problem, self._table, self._path, self._depth
+        answer = dive.attempt((*place, self._cutoff(), SLICE * SECOND), self._run.deadline, WAIT)
         if answer is None:
             return None
         ending, depth, steps = answer

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,7 @@ from .annealing import ENERGY, MAX_FLIPS, MODULUS, RECORD, Annealer, Leader, ann
 from .checking import speed_up_checks
 from .game import KnapsackGame
 from .greedy import BISECTIONS, Greedy, budget_shares
-from .packing import SECOND, packing_lists
-from .slices import Slices
+from .packing import SECOND, SLICE, WAIT, packing_lists
 
 #: The first cooling makes this many moves for each bit, and each one after it a quarter more,
 #: up to the second number.
@@ -66,13 +64,11 @@ class Annealing:
         state.totals[:RECORD] = game.constant + cost, game.capacity - load, broken, math.inf
         self._heat, self._length, self.left = heat, length, length
 
-    def arguments(self, budget: float) -> tuple[Any, ...]:
-        cooling = self._heat, self._length, self.left, self._seed
-        return self._game.items, self._leader, self.state, *cooling, budget
-
-    def advance(self, slices: Slices) -> float | None:
+    def advance(self, deadline: float) -> float | None:
         """Cool for one slice, and give its nominal seconds; None if the kernel is not to be had."""
-        answer = slices.call(self.arguments)
+        cooling = self._heat, self._length, self.left, self._seed, SLICE * SECOND
+        arguments = self._game.items, self._leader, self.state, *cooling
+        answer = anneal.attempt(arguments, deadline, WAIT)
         if answer is None:
             return None
         self.left, self._seed, work = answer
@@ -122,7 +118,6 @@ class _Search:
     def __init__(self, run: Run, game: KnapsackGame, random: np.random.Generator) -> None:
         self._run, self._game, self._random = run, game, random
         self._annealing, self._greedy = Annealing(game, random), Greedy(game)
-        self._slices = Slices(anneal, run.deadline)
         self.reporter = _Reporter(run, game, self._annealing)
         #: The least objective of a luring tender, and its split item.
         self._lure = math.inf, 0
@@ -159,7 +154,7 @@ class _Search:
         self._run.tick("searching")
         self._annealing.start(x, 0.0, 1)
         # The first point does not wait for a kernel to load, and neither do the others for long.
-        work = self._annealing.advance(self._slices) if self.reporter.has_offered else None
+        work = self._annealing.advance(self._run.deadline) if self.reporter.has_offered else None
         if work is None:
             return self.reporter.offer(x, "greedy")
         return float(self._annealing.state.totals[ENERGY]), self.reporter.after(work, "greedy")
@@ -175,8 +170,8 @@ class _Search:
         self._annealing.start(x, heat, moves * self._game.n)
         while self._annealing.left:
             self._run.tick("searching")
-            work = self._annealing.advance(self._slices)
-            yield self._slices.WAIT if work is None else self.reporter.after(work, "annealing")
+            work = self._annealing.advance(self._run.deadline)
+            yield WAIT if work is None else self.reporter.after(work, "annealing")
 
 
 def search_steps(run: Run, game: KnapsackGame, random: np.random.Generator) -> Iterator[float]:

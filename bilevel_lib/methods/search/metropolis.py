@@ -8,6 +8,8 @@ is solved only where a tender could set a record.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._types import Bits, Floats, Ints
 from ...fast.branch_and_bound import OPTIMAL, STOPPED
 from ...fast.jit import inlined, reordering
@@ -178,7 +180,7 @@ def metropolis_walk(
             if until_perturbation <= -n // 3:
                 until_perturbation = walker.patience
         # One step of a linear congruential generator serves the whole move.
-        state = state * 6364136223846793005 + 1442695040888963407
+        state = int(np.int64(state) * 6364136223846793005 + 1442695040888963407)
         leeway = energy - new_energy + walker.temperature * space.noise[(state >> 52) & 4095]
         new_key, accepted = key ^ space.keys[j] ^ space.keys[k], leeway >= 0
         x[j] ^= 1
