@@ -1,4 +1,4 @@
-"""Show a problem's sizes and tender, and whether it is in the class that can be solved."""
+"""Show a problem's sizes and tender, and the plan by which it would be solved."""
 
 from argparse import ArgumentParser, Namespace
 from typing import Any
@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import UnsupportedProblemError
-from ..follower.tender import continuous_tender, integer_follower, tender_form
+from ..follower.structure import Structure
+from ..follower.tender import continuous_tender
 from ..model.problem import Problem
+from ..solver.planning import preview
 from ._shared import add_input, add_json, print_json, print_table, read_input
 
 
@@ -19,15 +21,13 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     source = read_input(arguments, warn=False)  # Every note is listed below.
     problem = source.problem
-    bits, reason, verdict = None, None, "yes"
+    plan, reason, verdict = None, None, "yes"
     try:
-        bits = tender_form(problem).n
+        plan = preview(problem)
     except UnsupportedProblemError as error:
-        if not integer_follower(problem).any():
-            verdict = "yes, by the KKT conditions; the tender cannot be written in bits"
-        else:
-            reason = str(error)
-            verdict = f"{'only on a grid' if continuous_tender(problem).any() else 'no'}: {reason}"
+        reason = str(error)
+        verdict = f"{'only on a grid' if continuous_tender(problem).any() else 'no'}: {reason}"
+    bits = Structure(problem).bits
     levels = {"leader": _level(problem, False), "follower": _level(problem, True)}
     tender = [problem.names[j] for j in problem.tender]
     leader_rows = problem.matrix[np.flatnonzero(~problem.follower_rows)]
@@ -44,6 +44,7 @@ def run(arguments: Namespace) -> int:
             tender_bits=bits,
             supported=reason is None,
             reason=reason,
+            plan=plan and {"recognised": plan.recognised, "tasks": plan.tasks},
             notes=source.notes,
         )
         return 0
@@ -58,6 +59,7 @@ def run(arguments: Namespace) -> int:
             ("nonzeros", problem.matrix.nnz),
             ("tender", f"{size}: {listed}" if tender else "empty"),
             ("supported", verdict),
+            *(plan.lines() if plan else ()),
             *(("note", note) for note in source.notes),
         ]
     )

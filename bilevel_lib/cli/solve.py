@@ -6,12 +6,14 @@ import time
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Any
 
 from ..engines.choice import ENGINES, MAX_NODES
 from ..engines.interface import LOG_VARIABLE
 from ..errors import InputError, UnsupportedProblemError
-from ..formats.solution import write_solution
+from ..formats._paths import as_path
+from ..formats.solution import read_solution, write_solution
 from ..model.result import Result
 from ..solver import METHODS, NEURAL, solve
 from ._shared import add_input, add_json, print_json, print_table, read_input, solution_target
@@ -40,6 +42,9 @@ def configure(parser: ArgumentParser) -> None:
         help=f"nodes for each of those programs, or 'none' for no limit (default: {MAX_NODES})",
     )
     add("--time-limit", metavar="S", type=_seconds, help="seconds, from the start of the command")
+    add("--gap", metavar="G", type=float, help="stop at this relative gap, such as 0.01")
+    add("--start", metavar="FILE", help="a solution file whose tender is tried first")
+    add("--threads", metavar="N", type=int, help="the most cores to use (default: all)")
     add("--seed", metavar="N", type=int, help="of every random choice (default: 0)")
     add(
         "--grid",
@@ -110,10 +115,14 @@ def run(arguments: Namespace) -> int:
     source = read_input(arguments)
     problem = source.problem
     target = None if arguments.solution is None else solution_target(arguments.solution, source)
-    names = ("samples", "iterations", "seed", "pessimistic")
+    names = ("samples", "iterations", "seed", "gap", "threads", "pessimistic")
     given = {name: getattr(arguments, name) for name in names} | {"grid": _grid(arguments.grid)}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     options |= engine
+    if arguments.start is not None:
+        options["start"] = read_solution(
+            as_path(arguments.start), problem, missing_zero=True
+        ).values
     if arguments.time_limit is not None:
         left = arguments.started + arguments.time_limit - time.perf_counter()
         options["time_limit"] = max(left, min(arguments.time_limit, LEAST_SECONDS))
@@ -124,10 +133,13 @@ def run(arguments: Namespace) -> int:
         raise UnsupportedProblemError(f"{arguments.file}: {error}") from error
     seconds = time.perf_counter() - arguments.started
     if arguments.json:
-        keys = ("status", "objective", "bound", "gap", "method", "stopped")
+        keys = ("status", "objective", "bound", "gap", "follower_objective", "method", "stopped")
         summary = {key: getattr(result, key) for key in keys}
         summary |= {"note": result.note} if result.note else {}
-        print_json(**summary, **engine, seconds=seconds, values=result.values)
+        summary |= {"plan": asdict(result.plan), "seconds": seconds, "values": result.values}
+        # A constraint without limits has no slack that JSON could hold.
+        slacks = {name: slack for name, slack in result.slacks.items() if slack < math.inf}
+        print_json(**summary, **engine, slacks=slacks)
     else:
         _describe(result, engine.get("engine"), seconds)
     if target:
@@ -156,7 +168,9 @@ def _describe(result: Result, engine: str | None, seconds: float) -> None:
             ("objective", result.objective),
             ("bound", result.bound),
             ("gap", None if result.gap is None else f"{result.gap:.2%}"),
+            ("follower", result.follower_objective),
             ("method", result.method),
+            *result.plan.lines(),
             ("engine", engine),
             ("seconds", f"{seconds:.2f}"),
             ("note", result.note),

@@ -92,7 +92,7 @@ class Plan:
 
         :meta private:
         """
-        facts = {"recognised": "; ".join(self.recognised), "tasks": ", ".join(self.tasks)}
+        facts = {"structure": "; ".join(self.recognised), "tasks": ", ".join(self.tasks)}
         found = {"point by": self.point_by, "bound by": self.bound_by}
         return [(label, text) for label, text in (facts | found).items() if text]
 
@@ -106,6 +106,9 @@ class Plan:
 @dataclass(frozen=True)
 class Result:
     """The outcome of a solve. Its point was checked by solving the follower again.
+
+    ``result[x]`` is the value of a variable, a name or an expression. For an array, a list or a
+    dict of them, it gives the values in the same shape.
 
     Attributes:
         status: What was found and what was proved.
@@ -122,6 +125,8 @@ class Result:
             short.
         note: A sentence on why no more is claimed, as after a solve on a grid; otherwise None.
         plan: What was recognised, what ran, and what found the point and the bound.
+        follower_objective: The follower's objective at the point, or None without one.
+        slacks: For each constraint by name, how far the point is from its nearer limit.
     """
 
     status: Status
@@ -137,6 +142,19 @@ class Result:
     stopped: str | None
     note: str | None = field(default=None, repr=False)
     plan: Plan = field(default=Plan(), repr=False)
+    follower_objective: float | None = field(default=None, repr=False)
+    slacks: dict[str, float] = field(default_factory=dict, repr=False)
+
+    #: With ``__getitem__`` alone, Python would take a result for a sequence.
+    __iter__ = None
+
+    def __getitem__(self, key: Any) -> Any:
+        from .lookup import value_of
+
+        return value_of(key, self.values)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"slacks": {}} | state)  # An older pickle has none.
 
     @property
     def gap(self) -> float | None:

@@ -3,7 +3,7 @@
 import math
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from numbers import Integral, Real
@@ -15,6 +15,7 @@ from ..engines.choice import MAX_NODES, check_node_limit
 from ..errors import InputError, OutOfTime, SolverError, UnsupportedProblemError
 from ..follower.run import Run
 from ..follower.tender import tender_form
+from ..model.lookup import at_point
 from ..model.problem import Problem
 from ..model.result import Result
 
@@ -36,6 +37,9 @@ def solve(
     method: str = "auto",
     *,
     time_limit: float | None = None,
+    gap: float = 0.0,
+    start: Mapping[Any, float] | None = None,
+    threads: int | None = None,
     seed: int = 0,
     samples: int = 1000,
     iterations: int = 3,
@@ -53,19 +57,21 @@ def solve(
     Args:
         problem: The problem.
         method: ``"auto"`` searches and proves side by side, and reports the gap that is left.
-            It chooses by the problem's structure: branch and bound for a short or dense tender,
-            dynamic programs for a follower that packs one knapsack, and otherwise branch and cut.
+            It chooses its tasks by the problem's structure, as ``result.plan`` then tells.
             ``"exact"`` chooses alike, and without a time limit runs until it has a proof.
             ``"search"`` looks for good points on all cores. ``"enumerate"`` tries every tender.
             ``"kkt"`` branches on the optimality conditions of a continuous follower, and takes
             any tender; ``"auto"`` and ``"exact"`` turn to it if the tender has no bits.
             ``"gnn"`` and ``"isnn"`` are the paper's method. ``"mibs"`` runs the MibS solver,
             which must be installed apart; it has no point to give if it is interrupted.
-        time_limit: Seconds. Without it, budgets are in work, so one seed gives one result:
-            about half a minute's worth for ``"auto"``, and ten seconds' for ``"search"``.
-            On a large problem that work can take minutes, and a limit finds better points.
-            With it, ``"auto"`` and ``"exact"`` may start up to five worker processes to use the
-            other cores. Each needs memory of its own, and all end with the solve.
+        time_limit: Seconds. It changes when the solve stops, and not what runs. Without it,
+            work is counted in operations, so one seed gives one result: ``"auto"`` stops after
+            about a minute's worth, and ``"search"`` after twenty seconds' on one core.
+        gap: Stop once ``result.gap`` is at most this. The status is then ``feasible``.
+        start: A value for each variable of the tender, by name or by variable. Other values are
+            ignored, so ``result.values`` will do. An infeasible start gives a warning.
+        threads: The most cores to use; by default all. Under a time limit, ``"auto"`` and
+            ``"exact"`` may start up to five worker processes on them, which end with the solve.
         seed: Seed of every random choice.
         samples: New samples in each iteration of the paper's method.
         iterations: Iterations of the paper's method.
@@ -95,7 +101,11 @@ def solve(
     if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit <= math.inf):
         raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}")
     counts = (("seed", seed, 0), ("samples", samples, 1), ("iterations", iterations, 1))
-    for label, count, least in counts:
+    if isinstance(gap, bool) or not (isinstance(gap, Real) and 0 <= gap < math.inf):
+        raise InputError(f"gap must be zero or a positive number such as 0.01, not {gap!r}")
+    # Even on one core a worker pays, since it cannot be held up by a long solve of the follower.
+    threads = max(usable_cores(), 2) if threads is None else threads
+    for label, count, least in (*counts, ("threads", threads, 1)):
         if not isinstance(count, Integral) or count < least:
             raise InputError(f"{label} must be a whole number, {least} or more, not {count!r}")
     _check_engine(method, engine, max_nodes)
@@ -106,17 +116,22 @@ def solve(
     started = time.perf_counter()
     deadline = started + (time_limit or math.inf)
     done: list[Reformulation] = []
+    if start is not None:
+        from .start import offer_start, read_start
+
+        values = read_start(problem, start)
     # The paper's method stands alone, and loads nothing of the table unless it needs a grid.
     if method not in NEURAL or grid is not None:
         from ..methods.task import Request
         from .planning import Planner, reformulate
         from .scheduler import carry_out
 
-        request = Request(method, int(seed), max(usable_cores(), 2), options={"grid": grid})
+        request = Request(method, int(seed), int(threads), options={"grid": grid})
         structure, done = reformulate(problem, request)
+    solved = done[-1].problem if done else problem
     try:
         if method in NEURAL:
-            form = tender_form(done[-1].problem if done else problem)
+            form = tender_form(solved)
             run = Run(form, deadline - time.perf_counter(), progress)
             neural = {"samples": samples, "iterations": iterations, "max_nodes": max_nodes}
             work = partial(
@@ -129,12 +144,19 @@ def solve(
         for step in reversed(done):
             error = step.explain(error)
         raise error from None
-    run.shows_bound = all(step.keeps_bound for step in done)
-    stopped = _attempt(run, work)
+    run.gap, run.shows_bound, jobs = float(gap), all(step.keeps_bound for step in done), [work]
+    if start is not None:
+        for step in done:
+            values = step.forward(values)
+        jobs.insert(0, partial(offer_start, run, solved, values))
+    stopped = _attempt(run, jobs)
     run.recognised = (*(step.words for step in done), *run.recognised)
     result = run.result(method, stopped)
     for step in reversed(done):
         result = step.invert(result)
+    if result.values:
+        own, slacks = at_point(problem, result.values)
+        result = replace(result, follower_objective=own, slacks=slacks)
     problem.remember(result.values)
     return replace(result, seconds=time.perf_counter() - started)
 
@@ -157,10 +179,11 @@ def _learn(run: Run, method: str, **settings: Any) -> None:
     neural_bilevel(run, "gnn" if method == "gnn" else "isnn", **settings)
 
 
-def _attempt(run: Run, work: Callable[[], None]) -> str | None:
-    """Do the work, and say what cut it short, if anything did."""
+def _attempt(run: Run, jobs: Sequence[Callable[[], None]]) -> str | None:
+    """Do the jobs, and say what cut them short, if anything did."""
     try:
-        work()
+        for job in jobs:
+            job()
     except OutOfTime:
         return "time limit"
     except KeyboardInterrupt:

@@ -1,5 +1,6 @@
 """From a problem to its plan: reformulate it, read its structure, and go down the table."""
 
+import math
 import time
 from collections.abc import Iterator
 from itertools import chain
@@ -61,14 +62,16 @@ class Planner:
                 self.run.recognised = self.structure.words()
                 yield entry, tasks
 
-    def preview(self) -> Plan:
-        """The plan of a solve that is not run: its tasks up to the first proof."""
-        names: list[str] = []
-        for entry, tasks in self.methods():
-            names += [task.name for task in tasks]
-            if is_complete(entry, tasks):
-                break
-        return Plan(self.run.recognised, tuple(dict.fromkeys(names)))
+
+def preview(problem: Problem, deadline: float = math.inf) -> Plan:
+    """The plan that ``auto`` would follow, down to its first proof. Nothing is solved."""
+    structure, done = reformulate(problem, request := Request())
+    planner, names = Planner(structure, request, deadline, False), list[str]()
+    for entry, tasks in planner.methods():
+        names += [task.name for task in tasks]
+        if is_complete(entry, tasks):
+            break
+    return Plan((*(step.words for step in done), *structure.words()), tuple(dict.fromkeys(names)))
 
 
 def is_complete(entry: Entry, tasks: list[Task]) -> bool:

@@ -155,6 +155,9 @@ class Scheduler:
             cores[core] += work / min(sum(turn.share for turn in together), 1.0)
             if self._run.clock.is_timed and all(t.waiting and not t.waiting.futures for t in turns):
                 time.sleep(PAUSE)
+        if not self._run.is_done:  # What threads have begun must count whole, or not at all.
+            for turn in turns:
+                self._await(turn)
 
     def _choose(self, turns: list[_Turn]) -> _Turn:
         """The task that is furthest behind. On the clock, no core stands idle for that."""

@@ -29,6 +29,8 @@ def test_solve_prints_one_object(bilevel):
     status, out, _ = bilevel("solve depot.mps --json")
     answer = json.loads(out)
     assert status == 0 and answer.pop("seconds") > 0
+    assert answer.pop("plan")["bound_by"] and answer.pop("slacks")
+    assert answer.pop("follower_objective") == pytest.approx(9.75)
     assert answer == {
         "format_version": 1,
         "status": "optimal",

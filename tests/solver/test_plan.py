@@ -7,7 +7,6 @@ from bilevel_lib import generate, solve
 from bilevel_lib.follower.structure import SMALL_TENDER
 from bilevel_lib.formats import read_problem
 from bilevel_lib.methods.exact import schedule
-from bilevel_lib.methods.task import Request
 from bilevel_lib.solver import planning, scheduler
 from tests.support.integer_problems import set_packing
 from tests.support.knapsack_games import interdiction, problem_of
@@ -63,10 +62,6 @@ def test_it_reaches_published_optima(external, file):
     ids=["dense", "one knapsack", "sparse"],
 )
 def test_the_tasks_follow_from_the_structure_and_not_from_the_time_limit(problem, task):
-    structures = (planning.reformulate(problem, Request())[0] for _ in range(2))
-    plans = [
-        planning.Planner(structure, Request(), deadline, False).preview()
-        for structure, deadline in zip(structures, (math.inf, 1e12), strict=True)
-    ]
+    plans = [planning.preview(problem, deadline) for deadline in (math.inf, 1e12)]
     assert plans[0] == plans[1]
     assert {task} == {"random walks", "dynamic programming", "branch and cut"} & {*plans[0].tasks}

@@ -75,7 +75,7 @@ class _Search:
             # The best of what a time limit or Ctrl-C cut short is kept too.
             walks.close()
             finds = [future.result() for future in futures if not future.cancelled()]
-            if finds and not run.is_done and run.clock.now < run.clock.budget:
+            if finds and not run.is_done:
                 self._offered(min(finds, key=lambda find: find.objective))
 
     def _offered(self, find: Find) -> Find:
