@@ -29,6 +29,12 @@ def defining_rows(problem: Problem) -> Mask:
     return np.arange(len(problem.row_names)) >= len(problem._as_written()[0].row_names)
 
 
+def may_be_unbounded(form: Form) -> bool:
+    """Whether the follower gains by moving some variable where no known bound stops it."""
+    ends = np.where(form.gain > 0, form.upper[form.y], form.lower[form.y])
+    return bool(np.isinf(ends[form.gain != 0]).any())
+
+
 def tender_form(problem: Problem) -> Form:
     """The normal form. A tender variable whose declared bounds are too wide gets derived ones.
 

@@ -123,7 +123,8 @@ class Result:
         iterations: The passes of Algorithm 2; empty for other methods.
         stopped: ``"time limit"``, ``"gap"``, ``"interrupted"`` or ``"solver error"`` if it was cut
             short.
-        note: A sentence on why no more is claimed, as after a solve on a grid; otherwise None.
+        note: A sentence on why the problem is infeasible, or on why no more is claimed, as after a
+            solve on a grid; otherwise None.
         plan: What was recognised, what ran, and what found the point and the bound.
         follower_objective: The follower's objective at the point, or None without one.
         slacks: For each constraint by name, how far the point is from its nearer limit.

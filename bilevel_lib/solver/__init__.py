@@ -14,7 +14,7 @@ from ..engines import Engine, load_engine
 from ..engines.choice import MAX_NODES, check_node_limit
 from ..errors import InputError, OutOfTime, SolverError, UnsupportedProblemError
 from ..follower.run import Run
-from ..follower.tender import tender_form
+from ..follower.tender import may_be_unbounded, tender_form
 from ..model.lookup import at_point
 from ..model.problem import Problem
 from ..model.result import Result
@@ -149,7 +149,7 @@ def solve(
         for step in done:
             values = step.forward(values)
         jobs.insert(0, partial(offer_start, run, solved, values))
-    stopped = _attempt(run, jobs)
+    stopped = _attempt(problem, run, jobs)
     run.recognised = (*(step.words for step in done), *run.recognised)
     result = run.result(method, stopped)
     for step in reversed(done):
@@ -157,6 +157,10 @@ def solve(
     if result.values:
         own, slacks = at_point(problem, result.values)
         result = replace(result, follower_objective=own, slacks=slacks)
+    if result.status == "infeasible":
+        from ..follower.infeasibility import why_infeasible
+
+        result = replace(result, note=why_infeasible(problem, deadline))
     problem.remember(result.values)
     return replace(result, seconds=time.perf_counter() - started)
 
@@ -179,9 +183,16 @@ def _learn(run: Run, method: str, **settings: Any) -> None:
     neural_bilevel(run, "gnn" if method == "gnn" else "isnn", **settings)
 
 
-def _attempt(run: Run, jobs: Sequence[Callable[[], None]]) -> str | None:
+def _attempt(problem: Problem, run: Run, jobs: Sequence[Callable[[], None]]) -> str | None:
     """Do the jobs, and say what cut them short, if anything did."""
     try:
+        if may_be_unbounded(run.form):
+            from ..follower.infeasibility import endless_variables
+
+            if endless_variables(problem, run.deadline):
+                run.recognised += ("a follower that is unbounded wherever it is feasible",)
+                run.raise_bound(math.inf)
+                return None
         for job in jobs:
             job()
     except OutOfTime:

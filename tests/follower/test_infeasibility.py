@@ -1,7 +1,7 @@
 import mip
 import pytest
 
-from bilevel_lib import BilevelModel, from_matrices
+from bilevel_lib import BilevelModel, from_matrices, solve
 from bilevel_lib.follower.infeasibility import endless_variables, why_infeasible
 
 
@@ -64,3 +64,11 @@ def test_bounds_without_a_whole_number():
 def test_a_direction_must_gain_to_be_endless(gain, endless):
     problem = from_matrices(c=[0], d1=0, d2=gain, A2=[[1]], B2=[[1, -1]], b2=3, y_integer=True)
     assert endless_variables(problem) == endless
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "search", "enumerate", "kkt"])
+def test_a_follower_that_is_unbounded_at_every_tender(method):
+    problem = from_matrices(c=[0] * 25, d1=[1], d2=[1], A2=[[1] * 25], B2=[[-1]], b2=0)
+    result = solve(problem, method)
+    assert (result.status, result.bound) == ("infeasible", None)
+    assert "improves without end along y0" in result.note
