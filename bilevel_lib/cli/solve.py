@@ -136,6 +136,7 @@ def run(arguments: Namespace) -> int:
         keys = ("status", "objective", "bound", "gap", "follower_objective", "method", "stopped")
         summary = {key: getattr(result, key) for key in keys}
         summary |= {"note": result.note} if result.note else {}
+        summary |= {"duals": result.duals} if result.duals else {}
         summary |= {"plan": asdict(result.plan), "seconds": seconds, "values": result.values}
         # A constraint without limits has no slack that JSON could hold.
         slacks = {name: slack for name, slack in result.slacks.items() if slack < math.inf}
@@ -180,3 +181,6 @@ def _describe(result: Result, engine: str | None, seconds: float) -> None:
         nonzero = [(name, value) for name, value in result.values.items() if value]
         print(f"\n{len(nonzero)} of {len(result.values)} variables are not zero")
         print_table(nonzero)
+    if result.duals:
+        print("\nduals of the follower's constraints")
+        print_table(list(result.duals.items()))

@@ -53,6 +53,7 @@ def check(problem: Problem, values: Mapping[str, float], *, tolerance: float = 1
     Args:
         problem: The problem.
         values: A number for each variable, by name, such as ``Result.values``.
+            For a dual that is left out, the leader gets the best.
         tolerance: How far a value may be from a whole number, or outside a bound or constraint.
             It may be ten times as far from an optimal response, and further if it is large.
 
@@ -70,8 +71,15 @@ def check(problem: Problem, values: Mapping[str, float], *, tolerance: float = 1
     fractional = problem.integer & (np.abs(given - np.rint(given)) > tolerance)
     # Rounding comes first, or 1e-7 times a big M would pass for a real slack.
     point = np.where(problem.integer & ~fractional, np.rint(given), given)
+    row_slack, wrong_duals = _row_slack(problem, point, tolerance), list[str]()
+    if problem.is_linear:
+        judge = FollowerAtPoint(problem, point, tolerance, row_slack).judge
+    else:
+        from .quadratic_check import QuadraticAtPoint
+
+        follower = QuadraticAtPoint(problem, point, tolerance, row_slack)
+        judge, (point, wrong_duals) = follower.judge, follower.with_duals(values)
     activity = problem.matrix @ point
-    row_slack = _row_slack(problem, point, tolerance)
     levels = np.where(problem.follower_rows, "follower", "leader")
     rows = [
         f"the {level}'s constraint {n}" for level, n in zip(levels, problem.row_names, strict=True)
@@ -83,9 +91,10 @@ def check(problem: Problem, values: Mapping[str, float], *, tolerance: float = 1
             for j in np.flatnonzero(fractional)
         ),
         *_outside(rows, activity, problem.row_lower, problem.row_upper, row_slack, "limit"),
+        *wrong_duals,
     ]
-    value = float(problem.follower_objective @ point) + 0.0
-    status, optimum, shortfall = FollowerAtPoint(problem, point, tolerance, row_slack).judge()
+    value = problem.follower_value(point)
+    status, optimum, shortfall = judge()
     if optimum is None:
         reasons.append(f"the follower's problem is {status} at the leader's values")
     elif shortfall:
@@ -93,7 +102,7 @@ def check(problem: Problem, values: Mapping[str, float], *, tolerance: float = 1
             f"the follower is not optimal: its objective is {value:.10g}, but it can reach "
             f"{optimum:.10g}, which is better by {shortfall:.6g}"
         )
-    objective = float(problem.leader_objective @ point + problem.constant) + 0.0
+    objective = problem.leader_value(point) + 0.0
     return Verdict(tuple(reasons), objective, value, optimum)
 
 
@@ -123,11 +132,11 @@ def _vector(problem: Problem, values: Mapping[str, float]) -> Floats:
             raise InputError(f"the problem has no variable named {name!r}")
         if not isinstance(value, Real | np.bool_) or not abs(value) < INFINITE:
             raise InputError(f"the value of {name} must be a finite number, not {value!r}")
-    missing = [name for name in problem.names if name not in values]
+    missing = [n for j, n in enumerate(problem.names) if n not in values and j not in problem.duals]
     if missing:
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         raise InputError(f"no value is given for {', '.join(missing[:5])}{more}")
-    return np.array([values[name] for name in problem.names], dtype=float)
+    return np.array([values.get(name, 0.0) for name in problem.names], dtype=float)
 
 
 def _outside(

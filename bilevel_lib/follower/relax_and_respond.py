@@ -4,6 +4,7 @@ import math
 import threading
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -15,12 +16,13 @@ from .._types import Bits
 from ..engines import relaxation_program
 from ..errors import InputError, UnsupportedProblemError
 from ..model.form import MAX_BITS_PER_VARIABLE, Form
+from ..model.fractions import exact
 from ..model.numerics import INFINITE, ROW_TOLERANCE
 from ..model.problem import Problem
 from ..model.result import Status
 from .pessimistic import PessimisticFollower
 from .reference import ReferenceFollower
-from .tender import continuous_tender, relaxed_form, tender_form
+from .tender import bits_form, continuous_tender, relaxed_form, tender_form
 
 #: Its ``followers`` are those of the problem that this thread last gave to ``respond``.
 _last = threading.local()
@@ -52,8 +54,11 @@ def relax(problem: Problem) -> Point:
     """Solve the high-point relaxation, in which the leader chooses the follower's variables too.
 
     Its objective is a bound on the bilevel optimum. Its point is rarely bilevel feasible.
+    Duals must be feasible for the follower's dual program here, but need not be optimal.
     """
     _require_problem("relax", problem)
+    if not problem.is_linear:
+        return _relax_quadratic(problem)
     try:
         form, in_bits = tender_form(problem), True
     except UnsupportedProblemError:
@@ -89,6 +94,8 @@ def respond(
         RuntimeWarning: If arithmetic could not settle which responses are optimal.
     """
     _require_problem("respond", problem)
+    if not problem.is_linear:
+        return _respond_quadratic(problem, x, pessimistic)
     followers = getattr(_last, "followers", None)
     if followers is None or not followers.are_of(problem):
         followers = _last.followers = _Followers(problem)
@@ -156,6 +163,45 @@ class _Followers:
         return PessimisticFollower(self.form)
 
 
+def _relax_quadratic(problem: Problem) -> Point:
+    from .quadratic import QuadraticFollower
+
+    best = QuadraticFollower(problem).relax()
+    if best.status is not Status.OPTIMAL:
+        return Point(best.status)
+    v, bits = np.array(best.values[: len(problem.names)], dtype=float), None
+    with suppress(UnsupportedProblemError):
+        bits = bits_form(problem).encode(v)
+    objective = problem.leader_value(v) + 0.0
+    return Point(Status.OPTIMAL, bits, objective, problem.follower_value(v), problem.named(v))
+
+
+def _respond_quadratic(
+    problem: Problem, x: ArrayLike | Mapping[str, float], pessimistic: bool
+) -> Point:
+    from .quadratic import QuadraticFollower
+
+    if isinstance(x, Mapping):
+        fixed, bits = problem.fixed(_leaders_values(problem, x)), None
+        values = fixed.lower
+    else:
+        form, fixed = bits_form(problem), problem
+        bits = form.bits(x)
+        values = form.expansion[:, form.x] @ bits + form.offset
+    follower = QuadraticFollower(fixed)
+    if pessimistic:
+        follower.turn_against_leader()
+    optimum, best = follower.respond({j: exact(values[j]) for j in problem.tender.tolist()})
+    own = follower.sign * float(optimum.objective) + 0.0
+    if best.status is not Status.OPTIMAL:
+        return Point(best.status, bits, follower_objective=own if math.isfinite(own) else None)
+    objective = (
+        float(best.objective) * (-1 if (problem.leader_sense == "min") == pessimistic else 1) + 0.0
+    )
+    v = np.array(best.values[: len(problem.names)], dtype=float)
+    return Point(Status.OPTIMAL, bits, objective, own, problem.named(v))
+
+
 def _require_problem(function: str, problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"{function} takes a Problem, not a {type(problem).__name__}")
@@ -169,7 +215,7 @@ def _leaders_values(problem: Problem, given: Mapping[str, float]) -> dict[str, f
         if name not in columns:
             raise InputError(f"the problem has no variable named {name!r}")
         j = int(columns[name])
-        if problem.follower_variables[j]:
+        if problem.follower_variables[j] or j in problem.duals:
             raise InputError(f"{name} is the follower's to choose, so it cannot be given")
         if not isinstance(value, Real | np.bool_) or not abs(float(value)) < INFINITE:
             raise InputError(f"the value of {name} must be a finite number, not {value!r}")

@@ -19,6 +19,7 @@ from ..errors import OutOfTime
 from ..model.form import Form
 from ..model.numerics import IMPROVEMENT, optimality_tolerance
 from ..model.result import Incumbent, Iteration, Plan, Result, Status
+from . import make_follower
 from .clock import Clock
 from .reference import ReferenceFollower
 from .response import Response
@@ -64,7 +65,9 @@ class Run:
         self.on_tick: Callable[[], None] | None = None
         self._bounds: list[tuple[float, float]] = []
         #: The follower by which each point is checked.
-        self.checker = ReferenceFollower(form, self.deadline + CHECK_GRACE)
+        self.checker = (ReferenceFollower if form.problem.is_linear else make_follower)(
+            form, self.deadline + CHECK_GRACE
+        )
         # Without an explicit `disable`, tqdm obeys the TQDM_DISABLE environment variable.
         hidden = {} if progress else {"disable": True}
         self._bar = tqdm(

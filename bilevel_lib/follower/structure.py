@@ -63,7 +63,7 @@ class Structure:
         problem, own = self.problem, self.problem.follower_variables
         cost = problem.leader_objective[own] * (1 if problem.leader_sense == "min" else -1)
         gain = problem.follower_objective[own] * (1 if problem.follower_sense == "max" else -1)
-        if not cost @ gain > 0:
+        if not (problem.is_linear and cost @ gain > 0):
             return False
         return bool(np.allclose(cost, cost @ gain / (gain @ gain) * gain, rtol=SUM_ERROR, atol=0))
 
@@ -73,9 +73,10 @@ class Structure:
 
     def words(self) -> tuple[str, ...]:
         """What was recognised, in plain words."""
-        bits = self.bits
+        bits, variables = self.bits, count_text(len(self.problem.tender_names()), "variable")
+        size = "without bits" if bits is None else f"of {count_text(bits, 'bit')}"
         return (
-            "a tender without bits" if bits is None else f"a tender of {count_text(bits, 'bit')}",
+            f"a tender {size if self.problem.is_linear else f'of {variables}'}",
             "an integer follower" if self.integer_follower else "a continuous follower",
             *(["opposed objectives (min-max)"] if self.min_max else []),
             *(EXTRAS.get(extra, extra) for extra in sorted(self.extras)),

@@ -3,11 +3,12 @@
 import copy
 
 import numpy as np
+from scipy import sparse
 
 from .._types import Mask
 from ..errors import UnsupportedProblemError
 from ..model.bounds import declared_bounds, plain_limits
-from ..model.form import MAX_BITS_PER_VARIABLE, Form, normal_form
+from ..model.form import MAX_BITS_PER_VARIABLE, Form, normal_form, refuse_unless_linear
 from ..model.problem import Problem
 from ..model.rows import Rows
 
@@ -35,16 +36,27 @@ def may_be_unbounded(form: Form) -> bool:
     return bool(np.isinf(ends[form.gain != 0]).any())
 
 
-def tender_form(problem: Problem) -> Form:
+def tender_form(problem: Problem, quadratic_follower: bool = False) -> Form:
     """The normal form. A tender variable whose declared bounds are too wide gets derived ones.
 
     Raises:
         UnsupportedProblemError: If the tender cannot be written in bits. It says what to do.
     """
+    refuse_unless_linear(problem, quadratic_follower)
     try:
-        return normal_form(problem if continuous_tender(problem).any() else _bounded(problem))
+        bounded = problem if continuous_tender(problem).any() else _bounded(problem)
+        return normal_form(bounded, quadratic_follower)
     except UnsupportedProblemError as error:
         raise UnsupportedProblemError(f"{error}. {_advice(problem)}") from None
+
+
+def bits_form(problem: Problem) -> Form:
+    """A form that serves only to write the tender of any problem in bits."""
+    plain = copy.copy(problem)
+    plain.leader_quadratic, plain.duals = sparse.csr_array(problem.leader_quadratic.shape), {}
+    if continuous_tender(problem).any():
+        raise UnsupportedProblemError("a continuous tender has no bits, so give its values by name")
+    return tender_form(plain, quadratic_follower=True)
 
 
 def relaxed_form(problem: Problem) -> Form:

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from .._types import Floats, Mask, Sense
 from ..model.problem import Problem
+from ..model.quadratic import Products, from_products, products
 from ._text import Malformed, error_at, quoted, spell
 
 
@@ -30,10 +31,16 @@ class Model:
     integer: Mask
     row_lower: Floats
     row_upper: Floats
+    leader_quadratic: sparse.csr_array | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> "Model":
         return cls(**{field.name: getattr(problem, field.name) for field in fields(cls)})
+
+    @property
+    def products(self) -> Products:
+        """The coefficient of each product in the objective."""
+        return {} if self.leader_quadratic is None else products(self.leader_quadratic)
 
     @property
     def title(self) -> str:
@@ -51,6 +58,8 @@ class Builder:
         self.constant = 0.0
         self.columns: dict[str, int] = {}
         self.cost: dict[int, float] = {}
+        #: The coefficient of each product in the objective.
+        self.products: Products = {}
         self.integers: set[int] = set()
         self.lower: dict[int, float] = {}
         self.upper: dict[int, float] = {}
@@ -100,6 +109,7 @@ class Builder:
             integer=dense(dict.fromkeys(self.integers, 1.0), 0.0) > 0,
             row_lower=row_lower,
             row_upper=row_upper,
+            leader_quadratic=from_products(self.products, size),
         )
 
 

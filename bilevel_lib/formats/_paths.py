@@ -55,7 +55,7 @@ def find_auxiliary(path: Path) -> Path:
     if _beside(path, stem, ".sto", ".tim"):
         raise InputError(
             f"{path}: this is a stochastic program in SMPS format, with a follower for each "
-            "scenario, and several followers are not supported"
+            "scenario, which is not read; BilevelModel.add_follower takes several followers"
         )
     others = ", ".join(str(other) for other in other_auxiliaries(path)[:3])
     raise InputError(

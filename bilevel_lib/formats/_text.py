@@ -23,10 +23,14 @@ FORMAT_VERSION = 1
 #: The comment that opens each file that the library writes.
 STAMP = f"bilevel_lib format {FORMAT_VERSION}"
 
-#: What to tell the owner of a file that holds a product of variables.
+#: The version of an auxiliary file that holds the follower's quadratic terms or duals.
+QUADRATIC_VERSION = 2
+QUADRATIC_STAMP = f"bilevel_lib format {QUADRATIC_VERSION}"
+
+#: What to tell the owner of a file that holds a product of variables in a row.
 NOT_LINEAR = (
-    "quadratic terms are not supported in files; a product with an integer leader variable can be "
-    "written in BilevelModel, which makes it linear"
+    "quadratic terms are supported only in objectives; in a row, a product with a bounded integer "
+    "leader variable can be written in BilevelModel, which makes it linear"
 )
 #: The one note that is also a warning: nothing in such a file tells whether it was read as meant.
 NO_SENSE = (
@@ -113,7 +117,7 @@ def read_text(path: Path) -> str:
     if text.count("\n") > MAX_LINES:
         raise error_at(path, None, f"the file exceeds the limit of {MAX_LINES:,} lines")
     stamp = re.match(r"[*\\#] bilevel_lib format (\d{1,9})", text)
-    if stamp and int(stamp[1]) > FORMAT_VERSION:
+    if stamp and int(stamp[1]) > QUADRATIC_VERSION:
         raise error_at(path, 1, f"format {stamp[1]} needs a newer version of bilevel_lib")
     return text
 

@@ -11,13 +11,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from .._types import Floats, Sense
 from ..errors import InputError
 from ..model.problem import Problem
+from ..model.quadratic import Products, from_products
 from ._model import Lookup, Model, some
 from ._text import (
     PESSIMISTIC,
+    QUADRATIC_STAMP,
     STAMP,
     Malformed,
     coefficient,
@@ -43,9 +46,15 @@ _SPELLINGS = {
     "@CONSTRSBEGIN": f"{_ROWS}BEGIN",
     "@CONSTRSEND": f"{_ROWS}END",
     "@MPS": "@MPS|@LP",
+    **{key: key for key in ("@QUADBEGIN", "@QUADEND", "@DUALSBEGIN", "@DUALSEND")},
+}
+#: Our own sections, with the number of words on each line and what they are.
+_OURS = {
+    "@QUADBEGIN": (3, "two variables and the coefficient of their product"),
+    "@DUALSBEGIN": (2, "a variable and the row whose dual it is"),
 }
 _LISTS = ("LC", "LR", "LO", "IC")
-_SINGLES = ("N", "M", "OS", "IB", "@NAME", "@MPS")
+_SINGLES = ("N", "M", "OS", "IB", "@NAME", "@MPS", "@CONSTANT")
 _NEXT_KEYWORD = rf"(?i)@|({'|'.join(_LISTS + _SINGLES)})\s+\S+$"
 
 
@@ -127,15 +136,48 @@ class Auxiliary:
         """``model`` with the given columns and rows handed to the follower."""
         objective, sense = np.zeros(len(model.names)), self.sense()
         objective[list(columns)] = self.numbers("LO")
+        quadratic, duals = self._our_sections(model)
+        constant = self.numbers("@CONSTANT").sum()
         if self.negated and sense == "min":
-            objective, sense = 0.0 - objective, "max"
-        return Problem(
-            **vars(model),
-            follower_objective=objective,
-            follower_sense=sense,
-            follower_variables=np.isin(np.arange(len(model.names)), columns),
-            follower_rows=np.isin(np.arange(len(model.row_names)), rows),
-        )
+            objective, quadratic, constant, sense = 0.0 - objective, -quadratic, -constant, "max"
+        try:
+            return Problem(
+                **vars(model),
+                follower_objective=objective,
+                follower_sense=sense,
+                follower_variables=np.isin(np.arange(len(model.names)), columns),
+                follower_rows=np.isin(np.arange(len(model.row_names)), rows),
+                follower_quadratic=quadratic,
+                follower_constant=constant,
+                duals=duals,
+            )
+        except InputError as error:
+            raise type(error)(f"{self.path}: {error}") from None
+
+    def _our_sections(self, model: Model) -> tuple[sparse.csr_array, dict[int, int]]:
+        """The follower's quadratic terms, and the row of each variable that is a dual."""
+        lookups = {"variable": Lookup(model.names), "row": Lookup(model.row_names)}
+
+        def find(kind: str, name: str) -> int:
+            if (index := lookups[kind].find(name)) is None:
+                raise Malformed(f"the model has no {kind} named {quoted(name)}")
+            return index
+
+        terms: Products = {}
+        duals: dict[int, int] = {}
+        for item in self["@QUADBEGIN"] + self["@DUALSBEGIN"]:
+            first, second, *weight = item.text.split()
+            try:
+                i, j = find("variable", first), find("variable" if weight else "row", second)
+                if (min(i, j), max(i, j)) in terms if weight else i in duals:
+                    raise Malformed(f"{quoted(item.text)} repeats an earlier entry")
+                if weight:
+                    terms[min(i, j), max(i, j)] = coefficient(weight[0])
+                else:
+                    duals[i] = j
+            except Malformed as cause:
+                raise self.error(item, cause) from None
+        return from_products(terms, len(model.names)), duals
 
 
 def _renamed(name: str, names: Sequence[str]) -> str:
@@ -184,7 +226,7 @@ def read_auxiliary(path: Path) -> Auxiliary:
 def _content(aux: Auxiliary) -> Iterator[Item]:
     """The lines without their comments, of which two are noted."""
     for number, raw in numbered_lines(aux.path, read_text(aux.path)):
-        aux.stamped |= raw.strip() == f"# {STAMP}"
+        aux.stamped |= raw.strip() in (f"# {STAMP}", f"# {QUADRATIC_STAMP}")
         aux.negated |= raw.strip() == NEGATED
         if line := uncommented(raw):
             yield Item(number, line)
@@ -192,12 +234,19 @@ def _content(aux: Auxiliary) -> Iterator[Item]:
 
 def _leaves(aux: Auxiliary, section: str, word: str, rest: list[str]) -> bool:
     """Whether a line ends the section. In the oldest spelling no keyword closes one."""
+    if section in _OURS:
+        return word[0] == "@"
     key, count = ("LC", aux["N"]) if section == "@VARSBEGIN" else ("LR", aux["M"])
     full = bool(count) and count[0].text == str(len(aux[key]))
     return word[0] == "@" or (full and bool(rest) and word.upper() in _LISTS + _SINGLES)
 
 
 def _list(aux: Auxiliary, section: str, item: Item) -> None:
+    if section in _OURS:
+        if len(item.text.split()) != _OURS[section][0]:
+            raise Malformed(f"expected {_OURS[section][1]}, not {quoted(item.text)}")
+        aux[section].append(item)
+        return
     if section == "@CONSTRSBEGIN":
         aux["LR"].append(item)
         return
@@ -218,8 +267,8 @@ def _refuse_other_games(aux: Auxiliary, line: str, word: str) -> None:
     again = key in ("N", "@VARSBEGIN") and aux["LC"]
     if (again and (key in aux.sections or aux[key])) or re.search("FOLLOWER|LEVELS", key):
         raise Malformed(
-            f"{quoted(word)} seems to open another follower, and several followers are not "
-            "supported; independent ones can be merged by adding their objectives"
+            f"{quoted(word)} seems to open another follower, and a file holds only one; "
+            "list independent followers together, with the sum of their objectives"
         )
 
 
@@ -262,6 +311,9 @@ def _check_whole(aux: Auxiliary, last: int) -> None:
         if int(declared.text) != len(aux[key]):
             cause = f"the count is {declared.text}, but the file lists {len(aux[key])} {what}"
             raise aux.error(declared, cause)
+    for opening in _OURS.keys() & aux.sections.keys():
+        if (closing := opening.replace("BEGIN", "END")) not in aux.sections:
+            raise missing(closing)
     if aux.interdiction and not aux["IB"]:
         raise missing("IB, the interdiction budget")
     # Without OS the follower minimises, as in MibS. Our own files always have it, so they were cut.

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._types import Floats, Sense
 from ..model.problem import Problem
-from ._text import STAMP, Malformed, spell
+from ..model.quadratic import products
+from ._text import QUADRATIC_STAMP, STAMP, Malformed, spell
 from .aux_reader import NEGATED, is_index
 
 
@@ -20,20 +21,37 @@ def name_fault(name: str) -> str | None:
 def name_lines(problem: Problem, model_file: str, is_lp: bool) -> Iterator[str]:
     """The dialect that MibS recommends, in the spelling that it reads."""
     columns, rows = map(np.flatnonzero, (problem.follower_variables, problem.follower_rows))
-    sign = -1.0 if problem.follower_sense == "max" else 1.0
-    yield f"# {STAMP}"
+    # The sign of a dual depends on the sense, so beside our own sections that is stated openly.
+    ours = list(own_sections(problem))
+    sign = -1.0 if problem.follower_sense == "max" and not ours else 1.0
+    yield f"# {QUADRATIC_STAMP if ours else STAMP}"
     if sign < 0:
         yield NEGATED
+    if ours:
+        yield f"@OBJSENSE {problem.follower_sense.upper()}"
     yield from ("@NUMVARS", str(len(columns)), "@NUMCONSTRS", str(len(rows)), "@VARSBEGIN")
     yield from (
         f"{problem.names[j]} {spell(sign * problem.follower_objective[j])}" for j in columns
     )
-    yield from ("@VARSEND", "@CONSTRSBEGIN")
+    yield from ("@VARSEND", *ours, "@CONSTRSBEGIN")
     yield from (problem.row_names[i] for i in rows)
     yield "@CONSTRSEND"
     # MibS reads word by word, and would take the M of "plan M 2.mps" for a keyword.
     if model_file.isprintable() and not name_fault(model_file):
         yield from ("@LP" if is_lp else "@MPS", model_file)
+
+
+def own_sections(problem: Problem) -> Iterator[str]:
+    """The follower's quadratic terms and the duals, for which MibS has no keywords."""
+    names = problem.names
+    if terms := products(problem.follower_quadratic):
+        yield "@QUADBEGIN"
+        yield from (f"{names[i]} {names[j]} {spell(weight)}" for (i, j), weight in terms.items())
+        yield from ("@QUADEND", f"@CONSTANT {spell(problem.follower_constant)}")
+    if problem.duals:
+        yield "@DUALSBEGIN"
+        yield from (f"{names[j]} {problem.row_names[i]}" for j, i in problem.duals.items())
+        yield "@DUALSEND"
 
 
 def legacy_lines(problem: Problem, by_name: bool) -> Iterator[str]:

@@ -43,6 +43,12 @@ _NAME, _SPACE = re.compile(NAME), re.compile(r"\s*+")
 _FREE = re.compile(r"(?i)free(?!\S)")
 _ROW_END = re.compile(r"[^\S\n]*+(?:\n|\Z)|\s++(?=[^\s:<>=]++[ \t]*+:)")
 _PRODUCT = re.compile(rf"\*\s*+{NAME}")
+_OPENING, _CLOSING = re.compile(r"([-+−]?)\s*+\["), re.compile(r"\]")
+_HALVED = re.compile(r"/\s*+2(?:\.0*+)?+(?![\d.])")
+_WEIGHT = re.compile(rf"([-+−]?)\s*+({_UNSIGNED})?")
+_TIMES, _SQUARED = re.compile(r"\*"), re.compile(r"\^\s*+2(?![\d.])")
+#: In brackets, a name ends before a ``]`` that it has not opened itself.
+_FACTOR = re.compile(r"(?:[^\[\]]|\[[^\[\]]*+\])*+")
 #: The comments with which programs open their files.
 _SIGNATURES = (
     r"\\ File written by HiGHS",
@@ -53,6 +59,7 @@ _SIGNATURES = (
     r"\\Problem name:",  # CBC, and so python-mip
 )
 _STRAY_SEMICOLON = re.compile(r"(?im)^([ \t]*+end)\s*+;")
+_IN_BRACKETS = "quadratic terms stand in brackets and are halved, as in [ 2 x ^2 + 6 x * y ] / 2"
 _NOT_A_KEYWORD = re.compile(r"[ \t]*+[:<>=]")
 
 
@@ -85,7 +92,7 @@ class _Parser(Builder):
     def __init__(self, path: Path, text: str) -> None:
         super().__init__(path)
         self.text, self.at = text, 0
-        self.by_program = False
+        self.by_program = self.past_objective = False
         self.labels: dict[str, int] = {}
         self.limits: list[tuple[float, float]] = []
         self.binaries: set[int] = set()
@@ -97,10 +104,11 @@ class _Parser(Builder):
             raise self.expected("Minimize or Maximize, as in CPLEX's LP format")
         self.sense = "max" if section == "max" else "min"
         self.take(_LABEL)
-        self.cost, self.constant = self.expression()
+        self.objective()
         section = self.section()
         if section is None:
             raise self.expected("+, - or Subject To")
+        self.past_objective = True
         while section != "end":
             if section == "rows":
                 self.row()
@@ -137,7 +145,7 @@ class _Parser(Builder):
         last = self.text[max(self.at - 80, 0) : self.at].split()[-1:]
         product = _PRODUCT.match(rest) and not self.columns.keys().isdisjoint(last)
         if product or rest.lstrip("+- ").startswith(("[", "^")):
-            return Malformed(NOT_LINEAR)
+            return Malformed(NOT_LINEAR if self.past_objective else _IN_BRACKETS)
         if rest.startswith("->"):
             return Malformed("indicator rows are not supported")
         return Malformed(f"expected {what}, but found {quoted(rest)}")
@@ -159,10 +167,46 @@ class _Parser(Builder):
             section, self.at = match.lastgroup, match.end()
         return section
 
-    def expression(self) -> tuple[dict[int, float], float]:
+    def objective(self) -> None:
+        self.cost, self.constant = self.expression()
+        is_first = not self.cost and not self.constant
+        while (opening := _OPENING.match(self.text, self.skip())) and (opening[1] or is_first):
+            self.at, is_first = opening.end(), False
+            self.bracket(-0.5 if opening[1] in ("-", "−") else 0.5)
+            terms, constant = self.expression(first=False)
+            self.cost |= {j: self.cost.get(j, 0.0) + value for j, value in terms.items()}
+            self.constant += constant
+
+    def bracket(self, factor: float) -> None:
+        """Read the products up to ``] / 2``."""
+        first = True
+        while not self.take(_CLOSING):
+            weight = _WEIGHT.match(self.text, self.skip())
+            if weight is None or not (weight[1] or first):
+                raise self.expected("+, - or ]")
+            self.at, first = weight.end(), False
+            i = self.factor()
+            if not (squared := self.take(_SQUARED)) and not self.take(_TIMES):
+                raise self.expected("^2, or * and a variable")
+            j = i if squared else self.factor()
+            value = coefficient(weight[2] or "1") * (-factor if weight[1] in ("-", "−") else factor)
+            pair = min(i, j), max(i, j)
+            self.products[pair] = self.products.get(pair, 0.0) + value
+        if not self.take(_HALVED):
+            raise Malformed(_IN_BRACKETS)
+
+    def factor(self) -> int:
+        match = _NAME.match(self.text, self.skip())
+        name = _FACTOR.match(match[0]) if match else None
+        if not name or name[0].lower() in NUMERALS:
+            raise self.expected("a variable")
+        self.at += len(name[0])
+        return self.columns.setdefault(name[0], len(self.columns))
+
+    def expression(self, first: bool = True) -> tuple[dict[int, float], float]:
         """Read a sum of terms. Returns the coefficients by column, and the constant."""
         terms: dict[int, float] = {}
-        constant, first = 0.0, True
+        constant = 0.0
         while match := _TERM.match(self.text, self.at):
             signs, digits, name = match.groups()
             if not signs and not first:
@@ -172,7 +216,7 @@ class _Parser(Builder):
                 name = None
             if not name:
                 if not digits:
-                    if signs:
+                    if signs and (self.past_objective or self.text[end : end + 1] != "["):
                         raise self.expected("a number or a variable after the sign")
                     break
                 end = match.end(2)

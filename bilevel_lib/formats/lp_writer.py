@@ -35,6 +35,11 @@ def lp_lines(model: Model, pairs: Iterable[ranges.Pair] = ()) -> Iterator[str]:
     yield "Maximize" if model.leader_sense == "max" else "Minimize"
     # Every variable is listed here, at zero cost if need be, because this fixes their order.
     objective = terms(enumerate(model.leader_objective.tolist()))
+    doubled = [
+        f"{_signed(2 * weight)} {model.names[i]} {'^2' if i == j else f'* {model.names[j]}'}"
+        for (i, j), weight in model.products.items()
+    ]
+    objective += ["+ [", *doubled, "] / 2"] if doubled else []
     constant = [_signed(model.constant)] if model.constant else []
     yield from _wrapped([f"{unused('obj', set(model.row_names))}:", *objective, *constant])
     yield "Subject To"

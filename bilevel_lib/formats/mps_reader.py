@@ -38,9 +38,10 @@ _REFUSED = {
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
 }
-_QUADRATIC = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"}
+#: Each lists a matrix Q for the objective's term ``v @ Q @ v / 2``: QMATRIX whole, the others half.
+_QUADRATIC = {"QUADOBJ", "QMATRIX", "QSECTION"}
 _SECTIONS = {"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
-_KEYWORDS = _SECTIONS | _QUADRATIC | set(_REFUSED)
+_KEYWORDS = _SECTIONS | _QUADRATIC | {"QCMATRIX", *_REFUSED}
 _BARE_BOUNDS = {
     "FR": (-math.inf, math.inf),
     "MI": (-math.inf, None),
@@ -87,6 +88,7 @@ class _Parser(Builder):
         self.set_names: dict[str, str] = {}
         self.sides: dict[int, float] = {}
         self.ranges: dict[int, Decimal] = {}
+        self.quadratic: dict[tuple[int, int], float] = {}
 
     def parse(self, text: str, notes: list[str]) -> Model:
         readers = {
@@ -97,6 +99,7 @@ class _Parser(Builder):
             "RHS": self.read_sides,
             "RANGES": self.read_sides,
             "BOUNDS": self.read_bound,
+            **dict.fromkeys(_QUADRATIC, self.read_products),
         }
         try:
             for number, line in numbered_lines(self.path, text):
@@ -136,8 +139,10 @@ class _Parser(Builder):
             raise Malformed("OBJSENSE must be followed by MIN or MAX")
         if self.marked:
             raise Malformed("a block of integer columns has no 'INTEND' marker")
-        if key in self.seen:
-            raise Malformed(f"a second {key} section")
+        if key == "QSECTION" and len(words) > 1 and self.row(words.pop()) != _OBJECTIVE:
+            raise Malformed(NOT_LINEAR)
+        if key in self.seen or (key in _QUADRATIC and _QUADRATIC & self.seen):
+            raise Malformed(f"a second {'quadratic' if key in _QUADRATIC else key} section")
         self.section = key
         self.seen.add(key)
         if key == "NAME":
@@ -147,7 +152,7 @@ class _Parser(Builder):
         return words[1:]
 
     def refuse(self, words: list[str]) -> None:
-        if self.section in _QUADRATIC:
+        if self.section == "QCMATRIX":
             raise Malformed(NOT_LINEAR)
         if self.section in _REFUSED:
             raise Malformed(f"{_REFUSED[self.section]} (section {self.section}) are not supported")
@@ -260,6 +265,24 @@ class _Parser(Builder):
         if kind in ("BV", "UI", "LI"):
             self.integers.add(j)
 
+    def read_products(self, words: list[str]) -> None:
+        if len(words) not in (3, 5):
+            raise Malformed(f"expected two columns and a number, not {self.found}")
+        i = self.column(words[0], "COLUMNS")
+        for name, word in zip(words[1::2], words[2::2], strict=True):
+            j = self.column(name, "COLUMNS")
+            mirrored = (j, i) in self.quadratic and self.section != "QMATRIX"
+            if (i, j) in self.quadratic or mirrored:
+                raise Malformed(f"{self.section} has a second entry for {some([words[0], name])}")
+            self.quadratic[i, j] = coefficient(word)
+
+    def settle_products(self, names: list[str]) -> None:
+        for (i, j), value in self.quadratic.items():
+            if "QMATRIX" in self.seen and self.quadratic.get((j, i), 0.0) != value:
+                cause = f"QMATRIX is not symmetric at {some([names[i], names[j]])}"
+                raise error_at(self.path, None, f"{cause}; one half of a matrix goes in QUADOBJ")
+            self.products[min(i, j), max(i, j)] = value / 2 if i == j else value
+
     @property
     def found(self) -> str:
         return quoted(" ".join(self.line.split()))
@@ -300,6 +323,7 @@ class _Parser(Builder):
             raise error_at(self.path, None, f"ROWS has no objective: an N row{named}")
         self.settle_sense(notes)
         names = list(self.columns)
+        self.settle_products(names)
         binary = sorted(self.integers - self.lower.keys() - self.upper.keys())
         negative = [j for j, value in self.upper.items() if value < 0 and j not in self.lower]
         self.upper.update(dict.fromkeys(binary, 1.0))

@@ -67,6 +67,10 @@ def mps_lines(model: Model, fixed: bool) -> Iterator[str]:
     for j, name in enumerate(model.names):
         for kind, value in _bounds(model.lower[j], model.upper[j], model.integer[j]):
             yield record(kind, bounds, name, value)
+    if terms := model.products:
+        yield "QUADOBJ"
+        for (i, j), weight in terms.items():
+            yield record("", model.names[i], model.names[j], spell(weight * (1 + (i == j))))
     yield "ENDATA"
 
 

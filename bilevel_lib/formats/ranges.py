@@ -52,6 +52,7 @@ def join(problem: Problem, pairs: list[Pair]) -> Problem:
         return problem
     joined = _with_rows(problem, np.flatnonzero(kept))
     joined.row_upper = upper[kept]
+    joined.duals = {j: int(kept[:i].sum()) for j, i in problem.duals.items()}
     for array in (joined.row_lower, joined.row_upper, joined.follower_rows, joined.matrix.data):
         array.flags.writeable = False
     return joined
@@ -62,6 +63,7 @@ def _are_twins(problem: Problem, i: int, k: int) -> bool:
     first, second = (slice(*matrix.indptr[row : row + 2]) for row in (i, k))
     return (
         (problem.row_upper[i], problem.row_lower[k]) == (np.inf, -np.inf)
+        and k not in problem.duals.values()
         and problem.follower_rows[i] == problem.follower_rows[k]
         and np.array_equal(matrix.indices[first], matrix.indices[second])
         and np.array_equal(matrix.data[first], matrix.data[second])

@@ -92,6 +92,8 @@ def read_source(
     if not auxiliary.sections and not auxiliary["OS"]:
         notes.append("the auxiliary file has no OS line, so the follower minimises, as in MibS")
     if auxiliary.interdiction:
+        if model.products or auxiliary["@QUADBEGIN"] or auxiliary["@DUALSBEGIN"]:
+            raise auxiliary.error(None, "IC and IB go with neither quadratic terms nor duals")
         notes.append("IC and IB add a leader variable x_NAME for each variable of the model file")
         problem = expand(model, auxiliary)
     else:

@@ -87,7 +87,7 @@ def read_solution(path: Path, problem: Problem, missing_zero: bool) -> Solution:
             raise error_at(path, line, f"the value of {quoted(name)}: {fault}") from None
     if not values:
         raise error_at(path, None, "the file holds no point")
-    missing = [name for name in names if name not in values]
+    missing = [n for j, n in enumerate(names) if n not in values and j not in problem.duals]
     if missing and not missing_zero:
         cause = f"no value is given for {some(missing)}; --missing-zero takes them as zero"
         raise error_at(path, None, cause)

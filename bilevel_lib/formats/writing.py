@@ -45,7 +45,8 @@ def write_problem(
         aux: The auxiliary file. For ``a.mps`` the default is ``a.aux``, or ``a.mps.aux`` if
             ``a.aux`` may belong to another model file. ``read_problem`` finds either.
         dialect: That of the auxiliary file: ``"name"``, ``"index"``, ``"legacy-name"``, or
-            ``"interdiction"`` for a problem of that form.
+            ``"interdiction"`` for a problem of that form. Only the first holds duals, or quadratic
+            terms of the follower.
         fixed: Write MPS in fixed columns, which hold names of 8 characters and numbers of 12.
         rename: Write the variables as x0, …, y0, … and the rows as u0, …, l0, …, for names
             that the format cannot hold.
@@ -70,23 +71,13 @@ def write_problem(
     if same_file(file, aux_file):
         raise error_at(file, None, "the model file and the auxiliary file must differ")
     try:
-        contents = _contents(_renamed(problem) if rename else problem, file, dialect, fixed)
+        written = problem.replaced(names=None, row_names=None) if rename else problem
+        contents = _contents(written, file, dialect, fixed)
         model_data, aux_data = _encoded(contents[0], file), _encoded(contents[1], aux_file)
     except Malformed as cause:
         raise error_at(file, None, cause) from None
     _replace_pair(file, model_data, aux_file, aux_data)
     return file, aux_file
-
-
-def _renamed(problem: Problem) -> Problem:
-    kept = {k: v for k, v in vars(Model.of(problem)).items() if k not in ("names", "row_names")}
-    return Problem(
-        **kept,
-        follower_objective=problem.follower_objective,
-        follower_sense=problem.follower_sense,
-        follower_variables=problem.follower_variables,
-        follower_rows=problem.follower_rows,
-    )
 
 
 def _contents(
@@ -98,10 +89,19 @@ def _contents(
     if problem.matrix.nnz > MAX_LINES:
         raise Malformed(_TOO_LARGE)
     limits = problem.lower, problem.upper, problem.row_lower, problem.row_upper
-    objectives = problem.leader_objective, problem.follower_objective, np.array([problem.constant])
-    for numbers in (*limits, *objectives, problem.matrix.data):
+    objectives = (
+        problem.leader_objective,
+        problem.follower_objective,
+        np.array([problem.constant, problem.follower_constant]),
+    )
+    quadratics = 2 * problem.leader_quadratic.data, problem.follower_quadratic.data
+    for numbers in (*limits, *objectives, *quadratics, problem.matrix.data):
         for value in numbers[np.isfinite(numbers) & (np.abs(numbers) >= INFINITE)][:1]:
             raise Malformed(f"the number {value:g} would be read back as infinite")
+    beyond_mibs = problem.follower_quadratic.nnz or problem.duals
+    if (beyond_mibs and dialect != "name") or (model.products and dialect == "interdiction"):
+        what = "duals" if problem.duals else "quadratic terms"
+        raise Malformed(f"the {dialect} dialect cannot hold {what}; write the name dialect")
     if dialect == "interdiction":
         model, aux_lines = contract(problem)
     elif dialect == "name":
@@ -113,6 +113,7 @@ def _contents(
     _check_names([*model.names, *model.row_names], fault, label)
     if dialect in ("name", "legacy-name"):
         listed = np.concatenate([problem.follower_variables, problem.follower_rows])
+        listed[[*problem.follower_quadratic.indices, *problem.duals]] = True
         names = (n for n, on in zip([*model.names, *model.row_names], listed, strict=True) if on)
         _check_names(names, aux_writer.name_fault, f"the {dialect} dialect")
     if is_lp:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from numbers import Real
 
 import numpy as np
+from scipy import sparse
 
 from ..errors import InputError, UnsupportedProblemError
 from ..follower.structure import Structure
@@ -67,27 +68,28 @@ class Grid:
         for i, shift in enumerate(shifts):
             if shift:
                 limits[:, i] = [float(exact_limit(end) - shift) for end in limits[:, i]]
-        return Problem(
+        origins, units = np.zeros(len(cost)), np.ones(len(cost))
+        origins[list(self._steps)] = list(map(float, self._origins.values()))
+        units[list(self._steps)] = list(map(float, self._steps.values()))
+        scale, slope = sparse.diags_array(units), p.leader_quadratic @ origins
+        return p.replaced(
             matrix=matrix,
-            leader_objective=cost,
-            follower_objective=p.follower_objective,
-            follower_variables=p.follower_variables,
-            follower_rows=p.follower_rows,
+            leader_objective=cost + units * slope,
+            follower_objective=p.follower_objective + p.follower_quadratic @ origins,
+            leader_quadratic=scale @ p.leader_quadratic @ scale,
+            follower_quadratic=scale @ p.follower_quadratic @ scale,
             row_lower=limits[0],
             row_upper=limits[1],
             lower=lower,
             upper=upper,
             integer=integer,
-            leader_sense=p.leader_sense,
-            follower_sense=p.follower_sense,
-            constant=float(constant),
-            names=p.names,
-            row_names=p.row_names,
-            name=p.name,
+            constant=float(constant) + slope @ origins / 2,
         )
 
     def explain(self, error: UnsupportedProblemError) -> UnsupportedProblemError:
         """A refusal of the restricted problem, in which the variables count steps."""
+        if not self.problem.is_linear:
+            return error
         return UnsupportedProblemError(f"on this grid, {error}, or take a larger step")
 
     def forward(self, values: dict[str, float]) -> dict[str, float]:

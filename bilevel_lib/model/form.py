@@ -95,16 +95,16 @@ class Form:
         return (steps // block.data.astype(np.int64) % 2).astype(np.uint8)
 
 
-def normal_form(problem: Problem) -> Form:
+def normal_form(problem: Problem, quadratic_follower: bool = False) -> Form:
     """Bring ``problem`` to the normal form, writing each integer tender variable in binary.
 
-    Raises:
-        UnsupportedProblemError: If a tender variable is continuous or unbounded.
-    """
-    if not problem.is_linear:
-        from .quadratic import what_is_not_linear
+    The paper's method asks for a ``quadratic_follower``. The form's ``gain`` is zero for one.
 
-        raise UnsupportedProblemError(f"this method cannot take {what_is_not_linear(problem)}")
+    Raises:
+        UnsupportedProblemError: If a tender variable is continuous or unbounded, or if the problem
+            is not linear.
+    """
+    refuse_unless_linear(problem, quadratic_follower)
     tender = problem.tender
     leader_rows, follower_rows = (_rows(problem, problem.follower_rows == f) for f in (False, True))
     lower, upper = _tightened_bounds(problem, tender, leader_rows, follower_rows)
@@ -142,7 +142,7 @@ def normal_form(problem: Problem) -> Form:
         m=len(follower),
         cost=factor * (problem.leader_objective @ expansion),
         constant=factor * float(problem.constant + problem.leader_objective @ offset),
-        gain=follower_sign * problem.follower_objective[follower],
+        gain=follower_sign * problem.follower_objective[follower] * problem.is_linear,
         lower=np.concatenate([np.zeros(n), lower[kept]]),
         upper=np.concatenate([np.ones(n), upper[kept]]),
         integer=np.concatenate([np.ones(n, dtype=bool), problem.integer[kept]]),
@@ -152,6 +152,14 @@ def normal_form(problem: Problem) -> Form:
         offset=offset,
         sign=1 / factor,
     )
+
+
+def refuse_unless_linear(problem: Problem, quadratic_follower: bool) -> None:
+    if not problem.is_linear:
+        from .quadratic import refusal
+
+        if error := refusal(problem, quadratic_follower):
+            raise error
 
 
 def _rows(problem: Problem, chosen: Mask) -> Rows:

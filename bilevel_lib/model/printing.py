@@ -37,7 +37,7 @@ def _level(problem: "Problem", count: int, follower: bool) -> tuple[str, Lines]:
     terms = [(problem.names[j], objective[j]) for j in np.flatnonzero(objective)]
     terms += [(product_name(problem, *pair), w) for pair, w in products(quadratic).items()]
     names, weights = [name for name, _ in terms], [weight for _, weight in terms]
-    constant = 0.0 if follower else problem.constant
+    constant = problem.follower_constant if follower else problem.constant
     formula = expression_text(names, range(len(terms)), weights, constant)
 
     def row(i: int) -> tuple[str, str]:

@@ -45,6 +45,7 @@ class Problem:
         leader_quadratic: A square matrix Q, which adds ``v @ Q @ v / 2`` to the leader's objective.
         follower_quadratic: The same for the follower. Each term must hold a variable of the
             follower, whose problem must be convex in its own variables.
+        follower_constant: Added to the follower's objective, if that is quadratic.
         duals: For each variable that stands for a dual, by its column, the number of its follower
             row. It counts among the leader's variables, and the follower must not see it.
 
@@ -77,6 +78,7 @@ class Problem:
         name: str = "problem",
         leader_quadratic: Any = None,
         follower_quadratic: Any = None,
+        follower_constant: float = 0.0,
         duals: Mapping[int, int] | None = None,
     ) -> None:
         self.name = str(name)
@@ -103,9 +105,12 @@ class Problem:
         self.follower_sense = _sense("follower_sense", follower_sense)
         self.leader_quadratic = _symmetric("leader_quadratic", leader_quadratic, columns)
         self.follower_quadratic = _symmetric("follower_quadratic", follower_quadratic, columns)
+        self.follower_constant = float(
+            _vector("follower_constant", follower_constant, "g", both)[0]
+        )
         self.duals = dict(duals or {})
         self._check_coefficients()
-        if not self.is_linear:
+        if self.follower_constant or not self.is_linear:
             from .quadratic import check_terms
 
             check_terms(self)
@@ -148,7 +153,8 @@ class Problem:
 
         :meta private:
         """
-        return float((self.follower_objective + self.follower_quadratic @ v / 2) @ v) + 0.0
+        slope = self.follower_objective + self.follower_quadratic @ v / 2
+        return float(slope @ v + self.follower_constant) + 0.0
 
     def remember(self, values: Mapping[str, float]) -> None:
         """Make a solve's point the value ``x.x`` of each variable of the model, if there is one.

@@ -38,13 +38,37 @@ def product_name(problem: "Problem", i: int, j: int) -> str:
     return f"{problem.names[i]}*{problem.names[j]}"
 
 
-def what_is_not_linear(problem: "Problem") -> str:
+def _what_is_not_linear(problem: "Problem") -> str:
     """The first quadratic term or dual, as the words after "it cannot take"."""
-    objectives = {"follower": problem.follower_quadratic, "leader": problem.leader_quadratic}
+    objectives = {"leader": problem.leader_quadratic, "follower": problem.follower_quadratic}
     for column in problem.duals:
         return f"the follower's {problem.names[column]}"
     level, quadratic = next(item for item in objectives.items() if item[1].nnz)
     return f"the term {product_name(problem, *min(products(quadratic)))} of the {level}'s objective"
+
+
+def why_no_optimum(problem: "Problem") -> str | None:
+    """Why no method takes the problem, if a continuous variable limits an integer follower."""
+    columns, rows = follower_parts(problem)
+    limiting = problem.matrix[np.flatnonzero(np.isin(rows, columns[free_integers(problem)]))]
+    loose = ~problem.follower_variables & ~problem.integer & (problem.lower < problem.upper)
+    for j in np.intersect1d(limiting.indices, np.flatnonzero(loose))[:1]:
+        return (
+            f"{problem.names[j]} is continuous, and stands in a constraint of an integer follower. "
+            "Such a problem may have no optimum, so choose a step for a grid, as in "
+            "solve(problem, grid=0.25) or --grid 0.25"
+        )
+    return None
+
+
+def refusal(problem: "Problem", quadratic_follower: bool) -> UnsupportedProblemError | None:
+    """The answer of a method that takes linear problems, and perhaps a ``quadratic_follower``."""
+    if quadratic_follower and not (problem.duals or problem.leader_quadratic.nnz):
+        return None
+    if reason := why_no_optimum(problem):
+        return UnsupportedProblemError(f"{reason}, with the method auto")
+    what = _what_is_not_linear(problem)
+    return UnsupportedProblemError(f"this method cannot take {what}; the method auto can")
 
 
 def concave_direction(quadratic: sparse.csr_array) -> Floats | None:
@@ -95,6 +119,8 @@ def free_integers(problem: "Problem") -> Mask:
 def check_terms(problem: "Problem") -> None:
     """Refuse a follower that is not convex, and a dual that does not exist."""
     own, terms = problem.follower_variables, products(problem.follower_quadratic)
+    if problem.follower_constant and not terms:
+        raise InputError("only a quadratic objective of the follower takes a constant")
     for i, j in terms:
         if not (own[i] or own[j]):
             raise InputError(

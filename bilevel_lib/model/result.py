@@ -128,6 +128,7 @@ class Result:
         plan: What was recognised, what ran, and what found the point and the bound.
         follower_objective: The follower's objective at the point, or None without one.
         slacks: For each constraint by name, how far the point is from its nearer limit.
+        duals: Each dual that the model asks for, by its constraint's name; empty without a point.
     """
 
     status: Status
@@ -145,6 +146,7 @@ class Result:
     plan: Plan = field(default=Plan(), repr=False)
     follower_objective: float | None = field(default=None, repr=False)
     slacks: dict[str, float] = field(default_factory=dict, repr=False)
+    duals: dict[str, float] = field(default_factory=dict, repr=False)
 
     #: With ``__getitem__`` alone, Python would take a result for a sequence.
     __iter__ = None
@@ -155,7 +157,7 @@ class Result:
         return value_of(key, self.values)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"slacks": {}} | state)  # An older pickle has none.
+        vars(self).update({"slacks": {}, "duals": {}} | state)  # An older pickle has neither.
 
     @property
     def gap(self) -> float | None:

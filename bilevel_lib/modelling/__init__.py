@@ -1,4 +1,4 @@
-"""Write a bilevel program in python-mip's style, with products that are linearised exactly."""
+"""Write a bilevel program in python-mip's style, with products, squares and duals."""
 
 from .builder import BilevelModel
 from .level import Level

@@ -13,11 +13,11 @@ import numpy as np
 from ..errors import InputError, UnsupportedProblemError
 
 #: The end of each message that refuses a nonlinear term.
-ALLOWED = (
-    "the only nonlinear term allowed is a binary or bounded integer variable of the leader "
-    "times a bounded variable"
-)
+ALLOWED = "the only nonlinear term allowed is the product of two variables"
 _COMPARISONS = (mip.LESS_OR_EQUAL, mip.GREATER_OR_EQUAL, mip.EQUAL)
+_MIRRORED = dict(
+    zip(_COMPARISONS, (mip.GREATER_OR_EQUAL, mip.LESS_OR_EQUAL, mip.EQUAL), strict=True)
+)
 #: NumPy's functions that stand for Python's operators.
 _NUMPY_COMPARISONS = (np.less_equal, np.greater_equal, np.equal)
 _NUMPY_ARITHMETIC = (np.add, np.subtract, np.multiply, np.divide, np.negative, np.power, np.square)
@@ -31,6 +31,11 @@ class Product:
         self.name, self.model = f"{self.first.name}*{self.second.name}", first.model
         #: python-mip hashes and compares expressions by the ``idx`` of their terms.
         self.idx = (self.first.idx, self.second.idx)
+
+    @property
+    def x(self) -> float | None:
+        first, second = self.first.x, self.second.x
+        return None if first is None or second is None else first * second
 
     def __hash__(self) -> int:
         return hash(self.idx)
@@ -90,8 +95,14 @@ class _Arithmetic(mip.LinExpr):
     def __rpow__(self, base: Any) -> NoReturn:
         _refuse("a variable in an exponent")
 
-    def __abs__(self) -> NoReturn:
-        _refuse("the absolute value of a variable")
+    def __abs__(self) -> Any:
+        """The distance between two bits is a product in disguise."""
+        terms, constant, _ = _parts(self)
+        are_bits = all(getattr(term, "var_type", None) == mip.BINARY for term in terms)
+        if constant or not are_bits or sorted(terms.values()) != [-1, 1]:
+            _refuse("an absolute value, unless of the difference of two binary variables,")
+        first, second = terms
+        return first + second - 2 * first * second
 
     def __floordiv__(self, other: Any) -> NoReturn:
         _refuse("the rounding of a variable")
@@ -155,6 +166,16 @@ class Expression(_Arithmetic):
         return Expression(const=self.const, sense=self.sense, expr=self.expr)
 
 
+class TwoSided(Expression):
+    """A comparison with a bare ``mip.xsum``, for which Python does not say which side is which.
+
+    It is stored with that sum on the left.
+    """
+
+    __slots__ = ("sides",)
+    sides: tuple[mip.LinExpr, mip.LinExpr]
+
+
 def _of_plain(attribute: str) -> Any:
     """A property that reads and sets an attribute of python-mip's own variable."""
     return property(
@@ -170,15 +191,21 @@ class Variable(_Arithmetic):
     expression before anyone could object. This one is hashed by identity.
     """
 
-    __slots__ = ("_plain", "idx", "level", "name")
+    __slots__ = ("_plain", "_solution", "idx", "level", "name")
     __hash__ = object.__hash__
     lb, ub, obj, var_type, model = map(_of_plain, ("lb", "ub", "obj", "var_type", "model"))
-    x, xi, rc, column = map(_of_plain, ("x", "xi", "rc", "column"))
-    branch_priority = _of_plain("branch_priority")
 
-    def __init__(self, plain: mip.Var, name: str, level: object) -> None:
+    def __init__(
+        self, plain: mip.Var, name: str, level: object, solution: dict[str, float]
+    ) -> None:
         super().__init__(expr={self: 1})
         self._plain, self.idx, self.name, self.level = plain, plain.idx, name, level
+        self._solution = solution
+
+    @property
+    def x(self) -> float | None:
+        """Its value in the last solve of the model's problem; None if that gave no point."""
+        return self._solution.get(self.name)
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
@@ -216,11 +243,16 @@ def _sum(left: Any, right: Any, sign: int) -> Any:
 
 
 def _compare(left: Any, right: Any, sense: str) -> Any:
-    # For `mip.xsum(...) <= right` Python asks the right side first. Declining keeps the sides.
-    if type(right) is mip.LinExpr or not _usable(right):
+    if not _usable(right):
         return NotImplemented
-    result = _sum(left, right, -1)
-    result.sense = sense
+    if type(right) is not mip.LinExpr:
+        result = _sum(left, right, -1)
+        result.sense = sense
+        return result
+    # For `mip.xsum(...) >= y` Python asks y first, so that arrives just as `y <= mip.xsum(...)`.
+    difference = _sum(right, left, -1)
+    result = TwoSided(const=difference.const, sense=_MIRRORED[sense], expr=difference.expr)
+    result.sides = right, left
     return result
 
 
@@ -249,6 +281,11 @@ def _multiply(left: Any, right: Any) -> Any:
     return result
 
 
+def factors(term: Variable | Product) -> tuple[Variable, ...]:
+    """The one or two variables of a term."""
+    return (term.first, term.second) if isinstance(term, Product) else (term,)
+
+
 def _product(first: Any, second: Any) -> Product:
     if isinstance(first, Product) or isinstance(second, Product):
         _refuse(f"{first.name}*{second.name}, a product of more than two variables,")
@@ -258,4 +295,4 @@ def _product(first: Any, second: Any) -> Product:
 
 
 def _refuse(term: str) -> NoReturn:
-    raise UnsupportedProblemError(f"{term} cannot be made linear: {ALLOWED}")
+    raise UnsupportedProblemError(f"{term} is not supported: {ALLOWED}")

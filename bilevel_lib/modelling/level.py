@@ -1,18 +1,17 @@
 """One level of a model: its variables, its constraints and its objective."""
 
 import math
+from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
+from typing import Any, NamedTuple, Self, cast
 
 import mip
 import numpy as np
 
 from .._types import Sense
 from ..errors import InputError
-from .expressions import Product, Variable
-
-if TYPE_CHECKING:
-    from .builder import BilevelModel
+from .expressions import Product, TwoSided, Variable, factors
+from .habits import RefusesSettings
 
 #: The coefficient of each variable and each product in an expression.
 Terms = dict[Variable | Product, float]
@@ -23,16 +22,39 @@ class Constraint(NamedTuple):
     terms: Terms
     lower: float
     upper: float
+    #: 1 if the terms are the left side less the right, -1 for the reverse, 0 if that is unknown.
+    orientation: int
 
 
-class Level:
-    """The leader or the follower of a :class:`BilevelModel`.
+class Contents(RefusesSettings):
+    """What the levels of one model have added to it."""
+
+    def __init__(self) -> None:
+        # The python-mip model only hands out variables. It is never solved.
+        self._host = mip.Model(solver_name=mip.CBC)
+        self._variables: dict[str, Variable] = {}
+        self._rows: dict[str, Constraint] = {}
+        #: The shape of each named array of constraints.
+        self._shapes: dict[str, tuple[int, ...]] = {}
+        #: The variable that stands for a constraint's dual, by the constraint's name.
+        self._duals: dict[str, Variable] = {}
+        self._solution: dict[str, float] = {}
+
+    def _new_variable(self, name: str, level: "Level | None", **settings: Any) -> Variable:
+        """A variable that ``level`` chooses. No level chooses a dual."""
+        variable = Variable(self._host.add_var(**settings), name, level, self._solution)
+        self._variables[name] = variable
+        return variable
+
+
+class Level(RefusesSettings):
+    """The leader or a follower of a :class:`BilevelModel`.
 
     As in python-mip, ``level += x <= y`` and ``level += x <= y, name`` add a constraint, and
     ``level += mip.maximize(expression)`` sets the objective.
     """
 
-    def __init__(self, model: "BilevelModel", role: str, stems: str) -> None:
+    def __init__(self, model: Contents, role: str, stems: Sequence[str]) -> None:
         self._model, self._role = model, role
         self._variable_stem, self._row_stem = stems[0], stems[1]
         self._variable_count = self._row_count = 0
@@ -64,8 +86,7 @@ class Level:
         lb, ub = _limits(name, lb, ub)
         if var_type == mip.BINARY and not (0 <= lb <= 1 and (ub <= 1 or ub == math.inf)):
             raise InputError(f"{name} is binary, so its bounds cannot be {lb:g} and {ub:g}")
-        plain = self._model._host.add_var(lb=lb, ub=ub, var_type=var_type)
-        variable = self._model._variables[name] = Variable(plain, name, self)
+        variable = self._model._new_variable(name, self, lb=lb, ub=ub, var_type=var_type)
         self._variable_count += 1
         return cast(mip.Var, variable)
 
@@ -116,11 +137,47 @@ class Level:
         names = _indexed(name, rows.shape) if name else [f"{self._row_stem}{k}" for k in numbers]
         _check_names("constraint", names, self._model._rows)
         parsed = {
-            label: Constraint(self, *self._row(f"constraint {label}", entry, lb, ub))
+            label: Constraint(
+                self, *self._row(f"constraint {label}", entry, lb, ub), self._orientation(entry)
+            )
             for label, entry in zip(names, rows.flat, strict=True)
         }
         self._model._rows.update(parsed)
         self._row_count += rows.size
+        if name and rows.shape:
+            self._model._shapes[name] = rows.shape
+
+    def dual(self, name: str) -> Any:
+        """The dual of this follower's constraint ``name``, for the leader's own expressions.
+
+        It is the rate at which the follower's optimal value, in its own sense, changes with the
+        constant on the constraint's right side. A bare number counts as the right side wherever it
+        stands, and both limits of a range move together. Of several duals the leader gets the
+        best. The follower must be continuous.
+
+        Returns:
+            A variable named ``dual(name)``, or an array of them for an array of constraints.
+        """
+        model = self._model
+        if self._role == "leader":
+            raise InputError("only the constraints of a follower have duals, not the leader's")
+        if not isinstance(name, str):
+            raise InputError(f"dual takes the name that was given to a constraint, not {name!r}")
+        if name not in model._rows and name in model._shapes:
+            tensor = np.empty(math.prod(model._shapes[name]), dtype=object)
+            tensor[:] = [self.dual(entry) for entry in _indexed(name, model._shapes[name])]
+            return tensor.reshape(model._shapes[name]).view(mip.LinExprTensor)
+        if name not in model._rows or model._rows[name].level is not self:
+            raise InputError(f"the {self._role} has no constraint named {name!r}")
+        if not model._rows[name].orientation:
+            raise InputError(
+                f"the sign of the dual of {name} is unknown, because beside a bare mip.xsum Python "
+                "does not tell which side is the right one; use Python's sum in that constraint"
+            )
+        if name not in model._duals:
+            _check_names("variable", [f"dual({name})"], model._variables)
+            model._duals[name] = model._new_variable(f"dual({name})", None, lb=-math.inf)
+        return model._duals[name]
 
     def minimize(self, objective: Any) -> None:
         """Set this level's objective, replacing any earlier one."""
@@ -139,6 +196,15 @@ class Level:
         else:
             self.add_constr(item)
         return self
+
+    def _orientation(self, row: Any) -> int:
+        """Beside a bare ``mip.xsum``, a side without this level's variables is the right one."""
+        if not isinstance(row, TwoSided):
+            return 1
+        left, right = (
+            any(v.level is self for term in side.expr for v in factors(term)) for side in row.sides
+        )
+        return left - right
 
     def _set_objective(self, sense: Sense, objective: Any) -> None:
         where = f"the {self._role}'s objective"
@@ -173,7 +239,7 @@ class Level:
                 "compare mip.xsum with single numbers, and use it for a sum that may be empty"
             )
         if not isinstance(value, mip.LinExpr | mip.Var | Real):
-            raise InputError(f"{where} must be a linear expression, not a {type(value).__name__}")
+            raise InputError(f"{where} must be an expression, not a {type(value).__name__}")
         expression = value if isinstance(value, mip.LinExpr) else mip.xsum([value])
         terms: Terms = {}
         for variable, coefficient in expression.expr.items():
@@ -181,6 +247,13 @@ class Level:
                 raise InputError(f"{where} holds {variable.name}, a variable of another model")
             if not math.isfinite(coefficient):
                 raise InputError(f"{where} has the coefficient {coefficient} on {variable.name}")
+            for dual in (
+                v for v in factors(variable) if v.level is None and self._role != "leader"
+            ):
+                raise InputError(
+                    f"{where} holds {dual.name}, but a dual may stand only in the leader's "
+                    "objective and constraints"
+                )
             terms[variable] = float(coefficient)
         if math.isnan(expression.const):
             raise InputError(f"{where} has the constant nan")

@@ -1,6 +1,6 @@
-"""A linear problem that remembers the products from which it was made."""
+"""A problem that remembers the products which were made linear in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, Self
 
@@ -12,6 +12,7 @@ from ..engines.rational import exact_rows
 from ..model.fractions import ZERO, exact
 from ..model.numerics import INFINITE
 from ..model.problem import Problem, from_terms
+from ..model.quadratic import from_products, products
 from .factor_bounds import Factors
 
 
@@ -34,7 +35,7 @@ class LinearisedProblem(Problem):
         bits: dict[int, list[int]],
         **arrays: Any,
     ) -> None:
-        super().__init__(**arrays, **_settings(written))
+        super().__init__(**arrays, **_settings(written, own, len(arrays["names"])))
         self._written, self._factors, self._own, self._bits = written, factors, own, bits
 
     def tender_names(self) -> list[str]:
@@ -72,7 +73,7 @@ class LinearisedProblem(Problem):
             integer=written.integer[:count],
             names=written.names[:count],
             row_names=written.row_names,
-            **_settings(written),
+            **_settings(written, range(count), count),
         )
 
     def fixed(self, values: Mapping[str, float]) -> Self:
@@ -87,9 +88,14 @@ class LinearisedProblem(Problem):
         return self._written, len(self._own)
 
 
-def _settings(problem: Problem) -> dict[str, Any]:
-    keys = ("leader_sense", "follower_sense", "constant", "name")
-    return {key: getattr(problem, key) for key in keys}
+def _settings(written: Problem, place: Sequence[int], size: int) -> dict[str, Any]:
+    """What making products linear leaves as it was, with each variable at its new ``place``."""
+    keys = ("leader_sense", "follower_sense", "constant", "follower_constant", "name")
+    settings = {key: getattr(written, key) for key in keys}
+    for key in ("leader_quadratic", "follower_quadratic"):
+        terms = products(getattr(written, key)).items()
+        settings[key] = from_products({(place[i], place[j]): w for (i, j), w in terms}, size)
+    return settings | {"duals": {place[j]: row for j, row in written.duals.items()}}
 
 
 def _number(value: Any, tolerance: float) -> float:

@@ -61,6 +61,8 @@ def linearise(written: Problem, factors: Factors) -> LinearisedProblem:
     """
     first = len(written.names) - len(factors)
     everywhere, followers_own = factor_bounds(written, factors)
+    if written.duals:
+        followers_own = _with_room(written, followers_own)
     seen = written.follower_objective != 0
     seen[written.matrix[np.flatnonzero(written.follower_rows)].indices] = True
     builder, ordered = _Builder(written, first), []
@@ -79,6 +81,12 @@ def linearise(written: Problem, factors: Factors) -> LinearisedProblem:
     return builder.problem(ordered)
 
 
+def _with_room(written: Problem, box: Box) -> Box:
+    """A derived bound that a response can reach would take over part of a constraint's dual."""
+    room = written.follower_variables.astype(float)
+    return np.maximum(box[0] - room, written.lower), np.minimum(box[1] + room, written.upper)
+
+
 def _require_bounds(
     written: Problem, product: int, pair: tuple[int, int], box: Box, everywhere: Box
 ) -> None:
@@ -88,7 +96,9 @@ def _require_bounds(
                 continue
             name = written.names[j]
             advice = f"the constraints imply none. Declare one with add_var(..., {keyword}=...)"
-            if math.isfinite(everywhere[side][j]):
+            if j in written.duals:
+                advice = "it is a dual. Limit it by a constraint of the leader, if one is meant"
+            elif math.isfinite(everywhere[side][j]):
                 advice = (
                     "the follower's own constraints imply none. A constraint of the leader does "
                     f"not bind the follower, so declare one with add_var(..., {keyword}=...)"

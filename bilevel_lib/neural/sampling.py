@@ -208,7 +208,7 @@ def sample(
         raise InputError(f"cutoff must be a finite number or None, not {cutoff!r}")
     if method in ("uniform", "lhs") and count is None and time_limit is None:
         raise InputError(f"{method!r} sampling needs a count or a time limit")
-    form = normal_form(problem)
+    form = normal_form(problem, quadratic_follower=True)
     run = Run(form, time_limit, progress)
     pool = Pool(
         run, np.random.default_rng(seed), sampler if method == "enhanced" else "fast", engine

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+import mip
 import numpy as np
 
 from .._types import Bits
 from ..engines import Engine, Program, Solution, relaxation_program
 from ..engines.choice import MAX_NODES, check_node_limit
+from ..engines.interface import Limits
 from ..errors import InputError
 from ..model.form import Form, normal_form
 from ..model.problem import Problem
@@ -63,11 +65,17 @@ def single_level(
 
     With ``big_m``, either network is embedded with that one M for every neuron.
     """
+    engine = engine if form.problem.is_linear else "scip"
     if embedding == "cuts" and engine in ("scip", "gurobi"):
         raise InputError(
             f"the cut embedding runs on CBC only; with {engine}, choose 'convex' or 'big-m', "
             "which have the same optimum"
         )
+    if not form.problem.is_linear:
+        from .quadratic import solve_with_cut
+
+        limits = Limits(max_nodes, deadline=deadline, tick=tick)
+        return solve_with_cut(form, *_with_network(form, network, embedding, big_m), limits)
     program = single_level_program(form, network, embedding, big_m)
     # Cutting planes cost the open engines more than they gain here. Gurobi keeps its defaults.
     if engine != "gurobi":
@@ -79,6 +87,15 @@ def single_level_program(
     form: Form, network: Network, embedding: Embedding | None = None, big_m: float | None = None
 ) -> Program:
     """The program that :func:`single_level` solves. It is the same for every engine."""
+    program, phi = _with_network(form, network, embedding, big_m)
+    program.model.add_constr(program.dot(form.gain, form.y) >= phi)
+    return program
+
+
+def _with_network(
+    form: Form, network: Network, embedding: Embedding | None, big_m: float | None
+) -> tuple[Program, mip.LinExpr]:
+    """The relaxation with the network in it, and the network's output."""
     program = relaxation_program(form)
     x = program.variables[form.x]
     if big_m is not None and embedding not in (None, "big-m"):
@@ -91,8 +108,7 @@ def single_level_program(
         phi = embed_convex(program.model, network, x)
     else:
         phi = embed_big_m(program.model, network, x, big_m=big_m)
-    program.model.add_constr(program.dot(form.gain, form.y) >= phi)
-    return program
+    return program, phi
 
 
 def propose(
@@ -113,10 +129,11 @@ def propose(
             default is big-M for a GNN and the convex form for an ISNN.
         max_nodes: The engine's budget of branch-and-bound nodes; None for no limit.
         engine: ``"cbc"``, ``"scip"``, or ``"gurobi"`` if you have it. The cuts need CBC.
+            With a quadratic follower the engine is always SCIP.
     """
     if embedding is not None and embedding not in EMBEDDINGS:
         raise InputError(f"unknown embedding {embedding!r}; choose from {', '.join(EMBEDDINGS)}")
     check_node_limit(max_nodes)
-    form = normal_form(problem)
+    form = normal_form(problem, quadratic_follower=True)
     network = as_network(network, form.n)
     return Proposal.of(form, single_level(form, network, embedding, max_nodes, engine=engine))

@@ -131,7 +131,7 @@ def solve(
     solved = done[-1].problem if done else problem
     try:
         if method in NEURAL:
-            form = tender_form(solved)
+            form = tender_form(solved, quadratic_follower=True)
             run = Run(form, deadline - time.perf_counter(), progress)
             neural = {"samples": samples, "iterations": iterations, "max_nodes": max_nodes}
             work = partial(
@@ -156,7 +156,8 @@ def solve(
         result = step.invert(result)
     if result.values:
         own, slacks = at_point(problem, result.values)
-        result = replace(result, follower_objective=own, slacks=slacks)
+        duals = {problem.row_names[i]: result[problem.names[j]] for j, i in problem.duals.items()}
+        result = replace(result, follower_objective=own, slacks=slacks, duals=duals)
     if result.status == "infeasible":
         from ..follower.infeasibility import why_infeasible
 

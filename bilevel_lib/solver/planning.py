@@ -38,7 +38,7 @@ class Planner:
         self.structure, self.request = structure, request
         entries = table.accepting(structure, request.method)
         if (first := next(entries, None)) is None:
-            if request.method == "kkt" and structure.integer_follower:
+            if request.method == "kkt" and structure.integer_follower and not structure.extras:
                 table.load("methods.kkt").PointRun(structure.problem, None, False)  # It says why.
             words = ", ".join(structure.words())
             raise structure.refusal or UnsupportedProblemError(

@@ -51,6 +51,7 @@ REFORMULATIONS = ("methods.grid",)
 AUTO = ("auto", "exact")
 #: Read from the top, until a method accepts the problem and has a task that can give a proof.
 TABLE = (
+    Entry("methods.kkt.quadratic", (*AUTO, "kkt"), takes={"quadratic"}),
     Entry("methods.knapsack_games.schedule", AUTO),
     Entry("methods.exact.schedule", AUTO),
     Entry("methods.branch_and_cut.schedule", AUTO),

@@ -80,7 +80,7 @@ def test_a_file_that_cbc_wrote(tmp_path):
     [
         ("Minimize\n cost:", "min:", "line 2: expected Minimize or Maximize"),
         ("Subject To", "Subjekt To", "line 4: expected +, - or Subject To, but found 'Subjekt To'"),
-        ("- 2 ship", "- 2 ship + [ ship ^ 2 ] / 2", "line 3: quadratic terms"),
+        ("- 2 ship", "- 2 ship + [ ship ^ 2 ]", "line 4: quadratic terms"),
         ("3 open", "3 * open", "line 3: expected +, - or Subject To, but found '* open"),
         ("3 open", "3,5open", "line 3: expected"),
         ("3 open", "3(open + keep)", "line 3: expected"),

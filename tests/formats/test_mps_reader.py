@@ -140,7 +140,7 @@ def test_further_n_rows_do_not_shift_indices(tmp_path):
         (SHIP_BOUND, " SC bnd ship 5\n", "line 20: semi-continuous"),
         (SHIP_BOUND, " UP bnd open 2\n", "line 20: 'open' has two upper bounds, 1 and 2"),
         (SHIP_BOUND, " LO bnd ship 1e30\n", "line 20: the lower bound of 'ship' cannot be inf"),
-        ("ENDATA", "QUADOBJ\n ship ship 2\nENDATA", "line 22: quadratic terms"),
+        ("ENDATA", "QUADOBJ\n ship 2\nENDATA", "line 22: expected two columns"),
         ("ENDATA", "QCMATRIX need\nENDATA", "line 21: quadratic terms"),
         ("ENDATA", "SOS\n S1 SOS s 1\nENDATA", "line 22: special ordered sets"),
         ("ENDATA", "INDICATORS\n IF need open 1\nENDATA", "line 22: indicator rows"),

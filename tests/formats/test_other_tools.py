@@ -153,23 +153,25 @@ def test_a_program_may_list_a_variable_that_it_never_used(tmp_path, tool):
 @pytest.mark.parametrize(
     ("name", "text"),
     [
-        ("a.mps", edited(MPS, "ENDATA", "QUADOBJ\n open ship 1\nENDATA")),
+        ("a.mps", edited(MPS, "ENDATA", "QSECTION need\n open ship 1\nENDATA")),
         ("a.mps", edited(MPS, "ENDATA", "QCMATRIX need\n open ship 1\nENDATA")),
-        ("a.lp", edited(LP, "2 ship", "2 ship + [ 2 open * ship ] / 2")),
+        ("a.lp", edited(LP, "4 open", "4 open + [ 2 open * ship ]")),
         ("a.lp", edited(LP, "4 open", "4 open * ship")),
         ("a.lp", edited(LP, "4 open", "4 open^2")),
     ],
     ids=range(5),
 )
-def test_a_product_is_refused_with_a_way_out(tmp_path, name, text):
-    with pytest.raises(InputError, match=r"line \d+: quadratic terms are not .* BilevelModel"):
+def test_a_product_in_a_row_is_refused_with_a_way_out(tmp_path, name, text):
+    with pytest.raises(
+        InputError, match=r"line \d+: quadratic terms are supported only .* BilevelModel"
+    ):
         read_problem(save_pair(tmp_path, text, name=name))
 
 
 def test_a_stochastic_program_is_named(tmp_path):
     for ending in ("mps", "sto", "tim"):
         (tmp_path / f"a.{ending}").write_text(MPS)
-    with pytest.raises(InputError, match="several followers are not supported"):
+    with pytest.raises(InputError, match=r"SMPS format.*add_follower"):
         read_problem(tmp_path / "a.mps")
 
 

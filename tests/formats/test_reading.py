@@ -124,7 +124,7 @@ def test_wrong_paths_and_options(tmp_path):
         (b"\x7fELF\x02\x01\0\0\x03", "not a text file"),
         (gzip.compress(MPS.encode())[:-9], "gzip data is truncated"),
         (MPS.encode("utf-16")[:-1], "text is truncated"),
-        (b"* bilevel_lib format 2\n" + MPS.encode(), "line 1: format 2 needs a newer version"),
+        (b"* bilevel_lib format 3\n" + MPS.encode(), "line 1: format 3 needs a newer version"),
         (b"NAME " + b"x" * 10_000, "line 1: the line exceeds the limit"),
         (b"x" + b"\n" * 10_000_001, "limit of 10,000,000 lines"),
     ],

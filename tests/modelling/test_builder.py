@@ -96,7 +96,7 @@ def foreign():
         (lambda m: m.follower.add_constr(np.ones(2) <= mip.xsum([m.x])), "l0 is just True"),
         (
             lambda m: m.leader.add_constr([m.x <= 1, None]),
-            "constraint u1 must be a linear expression",
+            "constraint u1 must be an expression",
         ),
         (lambda m: m.leader.add_constr(m.x + m.y), "has no <=, >= or =="),
         (lambda m: m.leader.add_constr(m.x <= 1, lb=0), "comparison already"),

@@ -140,6 +140,7 @@ def test_a_constraint_of_the_leader_never_binds_the_follower():
     def capped(ub):
         model = BilevelModel()
         x, y = model.leader.add_var("x", var_type=mip.BINARY), model.follower.add_var("y", ub=ub)
+        model.product = x * y
         model.leader += y <= 3
         model.leader.maximize(y)
         model.follower.maximize((1 - 2 * x) * y)
@@ -147,8 +148,11 @@ def test_a_constraint_of_the_leader_never_binds_the_follower():
 
     # With the leader's limit in its own problem, the follower would stop at 3.
     assert solve(capped(1e5).problem()).values == {"x": 1, "y": 0}
+    model = capped(math.inf)
+    assert solve(model.problem()).values == {"x": 1, "y": 0}
+    model.follower += model.product <= 9
     with pytest.raises(UnsupportedProblemError, match="y has no upper bound, and the follower's"):
-        capped(math.inf).problem()
+        model.problem()
 
 
 def test_constraints_without_a_solution_need_no_bounds():
@@ -182,12 +186,12 @@ def with_term(term, **toll):
 @pytest.mark.parametrize(
     ("term", "toll", "message"),
     [
-        (lambda m: m.flow, {"var_type": mip.CONTINUOUS}, "toll is continuous. Give it var_type"),
-        (lambda m: m.flow, {"ub": math.inf}, r"toll\*flow .* toll has no upper bound"),
-        (lambda m: m.flow, {"ub": 1e9}, "toll takes more than 1,048,576 values"),
+        (lambda m: m.toll * m.flow, {"var_type": mip.CONTINUOUS}, "only an objective may hold"),
+        (lambda m: m.toll * m.flow, {"ub": math.inf}, r"toll\*flow .* toll has no upper bound"),
+        (lambda m: m.toll * m.flow, {"ub": 1e9}, "toll takes more than 1,048,576 values"),
         (lambda m: m.toll * m.free, {}, "free has no lower bound"),
-        (lambda m: m.flow * m.detour, {}, r"limit holds flow\*detour.*both factors"),
-        (lambda m: m.flow**2, {}, "both factors are the follower's"),
+        (lambda m: m.flow * m.detour, {}, r"limit holds flow\*detour, but only an objective"),
+        (lambda m: m.flow**2, {}, "one factor must be a binary"),
         (lambda m: m.toll * m.toll * m.flow, {}, "more than two variables"),
         (lambda m: m.flow**0.5, {}, "the power 0.5"),
         (lambda m: 2**m.toll, {}, "in an exponent"),
@@ -198,8 +202,7 @@ def with_term(term, **toll):
         (lambda m: np.sqrt(m.flow + 1), {}, "NumPy's sqrt of a variable"),
         (lambda m: m.toll % 2, {}, "rounding of a variable"),
         (lambda m: round(m.flow), {}, "rounding of a variable"),
-        (lambda m: m.add_follower(), {}, "several followers"),
-        (lambda m: Level(m, "other", "zc").add_var(), {}, "several followers"),
+        (lambda m: Level(m, "other", "zc").add_var(), {}, "third level"),
     ],
 )
 def test_what_cannot_be_made_exact_is_named(term, toll, message):

@@ -14,6 +14,8 @@ HERE = Path(__file__).parent
 RELEASES = {
     path.stem: json.loads(path.read_bytes()) for path in sorted(HERE.glob("released*.json"))
 }
+#: No program can have relied on the parameters of these.
+REFUSED_EVERY_CALL = {"add_follower"}
 PROBLEM = str(HERE / "version1" / "name.mps")
 
 
@@ -72,7 +74,8 @@ def test_each_name_is_there_and_takes_the_same_calls(path, old):
     assert set(old.get("bases", ())) <= set(new.get("bases", ()))
     for name, parameters in old.get("members", {}).items():
         assert name in new["members"]
-        assert breaks(parameters, new["members"][name]) == [], name
+        if name not in REFUSED_EVERY_CALL:
+            assert breaks(parameters, new["members"][name]) == [], name
     module, _, name = path.rpartition(".")
     if module in surface.PUBLIC:
         assert name in import_module(module).__all__

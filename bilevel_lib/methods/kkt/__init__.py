@@ -1,4 +1,4 @@
-"""Solve a problem with a continuous follower through the follower's KKT conditions."""
+"""Solve a problem through the follower's KKT conditions."""
 
 from .run import PointRun
 from .schedule import solve_by_kkt

@@ -6,8 +6,9 @@ The follower's choice is optimal exactly when it is feasible and there are multi
   bounds and constraints (stationarity), and
 * each inequality holds with equality or has the multiplier zero (complementarity).
 
-The first condition holds no variable of either level. So the variables and the multipliers form
-two separate linear programs, which only complementarity ties together.
+For a linear cost the first condition holds no variable of either level. The variables and the
+multipliers then form two separate linear programs, which only complementarity ties together.
+If the follower has integer variables too, the conditions say that the rest is optimal beside them.
 """
 
 import math
@@ -20,6 +21,7 @@ from ...engines.rational import Interval, Terms, exact_intervals, exact_rows, ex
 from ...model.bounds import declared_bounds, implied_bounds, plain_limits
 from ...model.fractions import ZERO, Exact, exact
 from ...model.problem import Problem
+from ...model.quadratic import free_integers
 from ...model.rows import Rows
 
 
@@ -47,7 +49,7 @@ class Conditions:
         box: The bounds, with tighter ones that the constraints imply in place of very wide ones.
         intervals: The bounds of the variables, and then the limits of the constraints.
         stationarity: For each variable of the follower, the coefficient of each side's multiplier.
-        follower_cost: What each of those sums must equal. The follower minimises.
+        follower_cost: What each of those sums must equal if the cost to minimise is linear.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -63,14 +65,15 @@ class Conditions:
         reached = np.where(np.equal(self.box, declared), declared, [[-np.inf], [np.inf]])
         self.intervals = exact_intervals(*reached)
         self.intervals += exact_intervals(problem.row_lower, problem.row_upper)
-        own = problem.follower_variables.nonzero()[0].tolist()
+        own = (problem.follower_variables & ~free_integers(problem)).nonzero()[0].tolist()
         sign = 1.0 if problem.follower_sense == "min" else -1.0
         self.follower_cost = {j: exact(sign * problem.follower_objective[j]) for j in own}
         self.stationarity: dict[int, Terms] = {j: {} for j in own}
         self.sides: list[Side] = []
         for position in [*own, *(self.columns + problem.follower_rows.nonzero()[0]).tolist()]:
             gradient = {j: a for j, a in self.terms(position).items() if j in self.stationarity}
-            for side in _sides(position, self.intervals[position]) if gradient else ():
+            counts = gradient or position - self.columns in problem.duals.values()
+            for side in _sides(position, self.intervals[position]) if counts else ():
                 for j, weight in gradient.items():
                     self.stationarity[j][len(self.sides)] = side.sign * weight
                 self.sides.append(side)

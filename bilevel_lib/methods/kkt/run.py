@@ -1,15 +1,17 @@
 """The state of a solve whose tender has no bits: it is offered whole points."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from ...errors import UnsupportedProblemError
 from ...follower.checking import check
 from ...follower.response import Response
 from ...follower.run import Run
-from ...follower.tender import integer_follower, relaxed_form
+from ...follower.tender import continuous_tender, integer_follower, relaxed_form
 from ...model.fractions import Exact
 from ...model.numerics import IMPROVEMENT, optimality_tolerance
 from ...model.problem import Problem
@@ -20,21 +22,21 @@ class PointRun(Run):
     """One solve of ``problem``. Its form serves only to scale the objective and to name values.
 
     Raises:
-        UnsupportedProblemError: If the follower has an integer variable.
+        UnsupportedProblemError: If the follower of a linear problem has an integer variable.
     """
 
-    method = "kkt"
-
     def __init__(self, problem: Problem, time_limit: float | None, progress: bool) -> None:
-        for j in np.flatnonzero(integer_follower(problem))[:1]:
+        integers = np.flatnonzero(integer_follower(problem))
+        for j in integers[:1] if problem.is_linear else ():
+            grid = " and a grid, such as grid=0.25" if continuous_tender(problem).any() else ""
             raise UnsupportedProblemError(
                 "the KKT conditions describe the optima of a continuous follower only, but the "
-                f"follower's variable {problem.names[j]} is integer; use the method auto"
+                f"follower's variable {problem.names[j]} is integer; use the method auto{grid}"
             )
-        super().__init__(relaxed_form(problem), time_limit, progress)
-        self.problem = problem
-        #: Why no proof could be had in floating point, if that is so.
-        self.doubt: str | None = None
+        super().__init__(relaxed_form(_linear_part(problem)), time_limit, progress)
+        self.problem, self.method = problem, None if len(integers) else "kkt"
+        #: What the result says if it has no proof.
+        self.note: str | None = None
 
     def in_form(self, objective: Exact) -> float:
         """An objective that is minimised, in the units of the form."""
@@ -60,7 +62,10 @@ class PointRun(Run):
 
     def result(self, method: str, stopped: str | None = None) -> Result:
         result = super().result(method, stopped)
-        if self.settled or self.doubt is None:
-            return result
-        note = f"only exact fractions could give a proof, and they gave none: {self.doubt}"
-        return replace(result, note=note)
+        return result if self.settled else replace(result, note=self.note)
+
+
+def _linear_part(problem: Problem) -> Problem:
+    part, nothing = copy.copy(problem), sparse.csr_array(problem.leader_quadratic.shape)
+    part.leader_quadratic, part.follower_quadratic, part.duals = nothing, nothing, {}
+    return part

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._types import Floats
 from ...engines import Solution
+from ...engines.interface import Limits
 from ...engines.rational import LONG_WORK, MEDIUM_WORK
 from ...errors import SolverError
 from ...follower.run import CHECK_GRACE
@@ -23,7 +24,8 @@ from ...model.numerics import optimality_tolerance
 from ..task import Request, Task
 from .branching import Tree
 from .conditions import Conditions
-from .floating import first_guess, has_rounded_data, reason_to_distrust, single_level_program
+from .floating import first_guess, has_rounded_data, reason_to_distrust
+from .program import kkt_program
 from .run import PointRun
 
 #: The budgets of the default method without a time limit: SCIP's nodes times the nonzeros of the
@@ -88,13 +90,16 @@ class _Search:
         run, doubt = self._run, reason_to_distrust(self._conditions)
         deadline, trusted = run.deadline, doubt is None
         if not trusted:
-            run.doubt = doubt
+            run.note = f"only exact fractions could give a proof, and they gave none: {doubt}"
             max_nodes, deadline = HINT_NODES, (time.perf_counter() + deadline) / 2
         with run.phase("SCIP"):
-            program = single_level_program(self._conditions)
+            # SCIP takes a moment to load, and small problems never need it.
+            from ...engines.complementarity import ComplementarityProgram
+
+            program = ComplementarityProgram(kkt_program(self._conditions))
             work = MEDIUM_WORK
             try:
-                program.solve(max_nodes, deadline, lambda: run.tick("SCIP"))
+                program.solve(Limits(max_nodes, False, deadline, lambda: run.tick("SCIP")))
                 work = LONG_WORK
             finally:
                 solution = program.solution
@@ -126,7 +131,7 @@ class _Search:
 
     def _believe(self, solution: Solution) -> None:
         """Take SCIP's bound, unless a checked point refutes it."""
-        bound = self._run.in_form(solution.bound + self._conditions.constant)
+        bound = self._run.in_form(solution.bound)
         objective = self._run.objective
         if objective == math.inf or bound <= objective + optimality_tolerance(objective):
             self._run.raise_bound(bound)

@@ -126,9 +126,8 @@ def test_scip_alone_proves_a_binary_tender_by_strong_duality(scip_first, seed):
 
 
 def test_a_false_bound_from_scip_is_refuted(scip_first, monkeypatch):
-    true = ComplementarityProgram.solution.fget
-    false = property(lambda program: replace(true(program), bound=1e3))
-    monkeypatch.setattr(ComplementarityProgram, "solution", false)
+    true = ComplementarityProgram.read
+    monkeypatch.setattr(ComplementarityProgram, "read", lambda p: replace(true(p), bound=1e3))
     problem = small_lp_problem(0)
     result = solve(problem, "kkt")
     assert_solved(problem, result, optimum_by_vertices(problem))
