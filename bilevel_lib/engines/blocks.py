@@ -13,13 +13,14 @@ from hashlib import blake2b
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from .._speedups import installed
 from .._types import Floats, Ints, Mask
 from ..errors import OutOfTime
+from ..model.numerics import SOLVER_TOLERANCE, SUM_ERROR
 from ..model.result import Status
 from ..model.rows import Rows
+from .components import independent_blocks
 from .faces import Optimum, linear_face
 from .interface import Arrays, Limits, Solution
 from .program import Program
@@ -29,17 +30,8 @@ if TYPE_CHECKING:
 
 #: The solver keeps this many models, and solutions with this many values in all, for reuse.
 MAX_MODELS, MAX_VALUES = 16, 1_000_000
-
-
-def independent_blocks(matrix: sparse.csr_array) -> tuple[Ints, Ints]:
-    """The number of the block of each constraint, and of each variable."""
-    from scipy.sparse.csgraph import connected_components  # It is slow to load.
-
-    height, size = matrix.shape[0], sum(matrix.shape)
-    starts = np.append(matrix.indptr, np.full(size - height, matrix.nnz))
-    graph = sparse.csr_array((matrix.data, matrix.indices + height, starts), shape=(size, size))
-    labels = connected_components(graph, directed=False)[1]
-    return labels[:height], labels[height:]
+#: Listing the points of a block beats a solver while points times rows and columns stay below this.
+MAX_LISTING = 300_000
 
 
 class BlockSolver:
@@ -122,12 +114,15 @@ def held_at(arrays: Arrays, point: Floats, held: Mask) -> Arrays:
 
 
 class _Model:
-    """One program in CBC or SCIP, whose limits change from solve to solve."""
+    """One program whose limits change from solve to solve, and the solver that suits it."""
 
     def __init__(self, arrays: Arrays, scip_integers: float) -> None:
         self._arrays = arrays
         is_large = arrays.integer.sum() >= scip_integers
         self._suits_scip = is_large and np.isfinite(_ends(arrays)).all()
+        bits = np.log2((arrays.upper - arrays.lower).clip(0) + 1).sum()
+        room = math.log2(MAX_LISTING / sum(arrays.rows.matrix.shape))
+        self._is_tiny = arrays.integer.all() and bits <= room and len(arrays.cost) < 32
 
     @cached_property
     def _program(self) -> Program:
@@ -144,6 +139,11 @@ class _Model:
         return ScipSeries(self._arrays)
 
     def solve(self, lower: Floats, upper: Floats, deadline: float) -> Solution:
+        if self._is_tiny:
+            if time.perf_counter() >= deadline:
+                raise OutOfTime
+            rows = Rows(self._arrays.rows.matrix, lower, upper)
+            return _best_listed(replace(self._arrays, rows=rows))
         solution, open_ = Solution(Status.UNKNOWN), (Status.FEASIBLE, Status.UNKNOWN)
         if self._suits_scip:
             solution = self._series.solve(lower, upper, Limits(deadline=deadline))
@@ -153,6 +153,19 @@ class _Model:
         if solution.status in open_ and time.perf_counter() >= deadline:
             raise OutOfTime
         return solution
+
+
+def _best_listed(arrays: Arrays) -> Solution:
+    """The best of all the points of a pure integer program."""
+    rows, lower = arrays.rows, np.ceil(arrays.lower)
+    counts = (np.floor(arrays.upper) - lower + 1).clip(0).astype(int)
+    points = np.indices(counts.tolist()).reshape(len(counts), -1) + lower[:, None]
+    activity = rows.matrix @ points
+    excess = np.maximum(rows.lower[:, None] - activity, activity - rows.upper[:, None])
+    points = points[:, (excess <= SOLVER_TOLERANCE + SUM_ERROR * np.abs(activity)).all(axis=0)]
+    if not points.size:
+        return Solution(Status.INFEASIBLE)
+    return Solution(Status.OPTIMAL, points[:, (arrays.cost @ points).argmin()].copy())
 
 
 def _blocks(arrays: Arrays, marked: Mask) -> Iterator[tuple[Ints, Ints, Arrays]]:

@@ -22,7 +22,9 @@ from ..model.fractions import (
     exact_limit,
     floor,
 )
+from ..model.problem import from_terms
 from ..model.result import Status
+from .components import independent_blocks
 from .rational_simplex import RationalSimplex, Terms
 
 __all__ = [
@@ -40,6 +42,8 @@ __all__ = [
     "value_of",
 ]
 
+#: With fewer integer variables, looking for independent blocks does not pay.
+MANY_INTEGERS = 12
 #: The lower and the upper end of a variable or a constraint.
 Interval = tuple[Exact, Exact]
 
@@ -77,19 +81,21 @@ def value_of(terms: Terms, values: Sequence[Exact]) -> Exact:
 
 
 class RationalProgram:
-    """``min cost`` over some constraints, whose limits and bounds are given at each solve."""
+    """``min cost`` over some constraints, whose limits and bounds are given at each solve.
+
+    Attributes:
+        blocks: The variables of each part that shares no constraint with the rest, and is solved
+            on its own. The parts without an integer variable are taken as one.
+    """
 
     def __init__(self, cost: Terms, constraints: list[Terms], integer: Mask) -> None:
-        self._cost, self._constraints, self._columns = cost, constraints, len(integer)
-        self._integers = [j for j, whole in enumerate(integer) if whole]
-        self.simplex = RationalSimplex(cost, constraints, len(integer))
-
-        def step(terms: Terms) -> Exact:
-            return common_step(terms.values()) if all(integer[j] for j in terms) else ZERO
-
-        # A sum of integers takes only multiples of its step. Branching alone might never see that.
-        self._cost_step = step(cost)
-        self._steps = [ZERO + int(whole) for whole in integer] + list(map(step, constraints))
+        self._width, self._parts = len(integer), list[tuple[list[int], list[int], _Block]]()
+        for columns, rows in _independent(constraints, integer):
+            place = {j: k for k, j in enumerate(columns)}
+            own = {place[j]: cost[j] for j in columns if j in cost}
+            terms = [{place[j]: weight for j, weight in constraints[i].items()} for i in rows]
+            self._parts.append((columns, rows, _Block(own, terms, integer[columns])))
+        self.blocks = [columns for columns, _, _ in self._parts]
 
     def solve(
         self,
@@ -104,8 +110,50 @@ class RationalProgram:
             OutOfWork: After ``work`` operations.
             OutOfTime: Once ``time.perf_counter`` passes ``deadline``.
         """
+        total, values = ZERO, {}
+        for columns, rows, block in self._parts:
+            ends = [bounds[j] for j in columns] + [limits[i] for i in rows]
+            found = block.solve(ends, work, deadline)
+            if found.status is Status.INFEASIBLE:
+                return found
+            endless = found.status is Status.UNBOUNDED or total == -math.inf
+            total, work = -math.inf if endless else total + found.objective, block.simplex.work_left
+            values.update(zip(columns, found.values, strict=True))
+        status = Status.UNBOUNDED if total == -math.inf else Status.OPTIMAL
+        return RationalSolution(status, total, [values[j] for j in range(self._width)])
+
+
+def _independent(constraints: list[Terms], integer: Mask) -> list[tuple[list[int], list[int]]]:
+    """The variables and the constraints of each block."""
+    if integer.sum() < MANY_INTEGERS:
+        return [(list(range(len(integer))), list(range(len(constraints))))]
+    of_rows, of_columns = independent_blocks(from_terms(constraints, len(integer)))
+    searched = set(of_columns[integer].tolist())
+    parts: dict[int, tuple[list[int], list[int]]] = {}
+    for side, labels in enumerate((of_columns, of_rows)):
+        for k, label in enumerate(labels.tolist()):
+            parts.setdefault(label if label in searched else -1, ([], []))[side].append(k)
+    return list(parts.values())
+
+
+class _Block:
+    """One program, solved by branch and bound."""
+
+    def __init__(self, cost: Terms, constraints: list[Terms], integer: Mask) -> None:
+        self._cost, self._constraints, self._columns = cost, constraints, len(integer)
+        self._integers = [j for j, whole in enumerate(integer) if whole]
+        self.simplex = RationalSimplex(cost, constraints, len(integer))
+
+        def step(terms: Terms) -> Exact:
+            return common_step(terms.values()) if all(integer[j] for j in terms) else ZERO
+
+        # A sum of integers takes only multiples of its step. Branching alone might never see that.
+        self._cost_step = step(cost)
+        self._steps = [ZERO + int(whole) for whole in integer] + list(map(step, constraints))
+
+    def solve(self, ends: list[Interval], work: float, deadline: float) -> RationalSolution:
         lower, upper = [], []
-        for (low, high), step in zip([*bounds, *limits], self._steps, strict=True):
+        for (low, high), step in zip(ends, self._steps, strict=True):
             lower.append(ceil(low / step) * step if step and low > -math.inf else low)
             upper.append(floor(high / step) * step if step and high < math.inf else high)
         self.simplex.work_left, self.simplex.deadline = work, deadline

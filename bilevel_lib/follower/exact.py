@@ -84,10 +84,10 @@ class ExactFollower:
         self._own = self._rest[len(self._rest) - form.m :]
         self._bounds = exact_intervals(*declared_bounds(problem))
         self._constraints = _Constraints(problem, problem.follower_rows, self._own)
-        self._loss, self._rounded_prices = exact_terms(-form.gain), any_rounded(form.gain)
-        self._program = RationalProgram(
-            self._loss, self._constraints.terms, problem.integer[self._own]
-        )
+        loss, self._rounded_prices = exact_terms(-form.gain), any_rounded(form.gain)
+        self._program = RationalProgram(loss, self._constraints.terms, problem.integer[self._own])
+        #: The follower's objective in each of its independent blocks.
+        self._losses = [{j: loss[j] for j in block if j in loss} for block in self._program.blocks]
         self._last: tuple[list[Exact], list[Interval], RationalSolution] | None = None
 
     def optimum(self, x: Bits, work: float) -> tuple[float, Floats | None]:
@@ -105,13 +105,15 @@ class ExactFollower:
         in_range = all(low <= v <= high for v, (low, high) in zip(tender, ranges, strict=True))
         if own.status is not Status.OPTIMAL or not in_range:
             return Response(phi)
-        best = self._leaders_best(tender, limits, own.objective, work)
+        losses = [value_of(terms, own.values) for terms in self._losses]
+        best = self._leaders_best(tender, limits, losses, work)
         point = _floats(best.values)
         if self._rounded_prices:
             # Two responses whose values differ only in the last bits are a tie. That slack also
             # lets the best response shift by a hair, which is not worth taking.
-            size = sum(abs(weight * own.values[j]) for j, weight in self._loss.items())
-            tied = self._leaders_best(tender, limits, own.objective + exact(LAST_BITS) * size, work)
+            sizes = [sum(abs(c * own.values[j]) for j, c in t.items()) for t in self._losses]
+            losses = [v + exact(LAST_BITS) * size for v, size in zip(losses, sizes, strict=True)]
+            tied = self._leaders_best(tender, limits, losses, work)
             other = _floats(tied.values)
             if len(other) != len(point) or (np.abs(other - point) > TIE_DISTANCE).any():
                 best, point = tied, other
@@ -122,13 +124,14 @@ class ExactFollower:
         return Response(phi, -math.inf if unbounded else form.objective(point), point)
 
     def _leaders_best(
-        self, tender: list[Exact], limits: list[Interval], loss: Exact, work: float
+        self, tender: list[Exact], limits: list[Interval], losses: list[Exact], work: float
     ) -> RationalSolution:
-        """The leader's best ``(w, y)`` among those that cost the follower at most ``loss``."""
+        """The leader's best ``(w, y)`` among those that cost the follower at most ``losses``."""
         leader, program = self._tie_break
         bounds = [self._bounds[j] for j in self._rest]
         for give_way in (False, True) if leader.can_give else (False,):
-            everything = [*leader.limits(tender, give_way), *limits, (-math.inf, loss)]
+            everything = [*leader.limits(tender, give_way), *limits]
+            everything += [(-math.inf, loss) for loss in losses]
             best = program.solve(bounds, everything, work, self._deadline)
             if best.status is not Status.INFEASIBLE:
                 break
@@ -157,7 +160,7 @@ class ExactFollower:
         leader = _Constraints(problem, ~problem.follower_rows, self._rest)
         followers: list[Terms] = [
             {before + j: weight for j, weight in terms.items()}
-            for terms in (*self._constraints.terms, self._loss)
+            for terms in (*self._constraints.terms, *self._losses)
         ]
         sign = 1.0 if problem.leader_sense == "min" else -1.0
         cost = exact_terms(sign * problem.leader_objective[self._rest])

@@ -10,6 +10,9 @@ from .rows import Rows
 
 #: Rounds go on while they supply missing bounds. Only this many may merely improve finite ones.
 MAX_IMPROVING_ROUNDS = 30
+#: A long chain of constraints takes a round for each link. So the rounds after the tenth may visit
+#: only this many coefficients in all, which keeps the time linear.
+MAX_VISITS = 2_000_000
 
 
 def plain_limits(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -53,7 +56,9 @@ def implied_bounds(
     kept = entries.data != 0
     row, column, a = entries.row[kept], entries.col[kept], entries.data[kept]
     improving_rounds = 0
-    while improving_rounds < MAX_IMPROVING_ROUNDS and (lower <= upper).all():
+    for _ in range(10 + MAX_VISITS // (len(a) + 100)):
+        if improving_rounds >= MAX_IMPROVING_ROUNDS or (lower > upper).any():
+            break
         least = a * np.where(a > 0, lower[column], upper[column])
         endless = np.isinf(least)
         least[endless] = 0.0

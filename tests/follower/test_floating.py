@@ -54,7 +54,9 @@ def test_a_long_route_is_proved():
 
 @pytest.mark.parametrize("weight", [1, 7_000_000, 123_456_789])
 @pytest.mark.parametrize(("integer_share", "parts"), [(1, 1), (1, 2), (0.6, 1), (0, 2)])
-def test_widely_weighted_costs_agree_with_fractions(weight, integer_share, parts):
+def test_widely_weighted_costs_agree_with_fractions(weight, integer_share, parts, monkeypatch):
+    if parts == 1:
+        monkeypatch.setattr(blocks, "MAX_LISTING", 1)
     form = normal_form(weighted(0, weight, integer_share, parts))
     floating, exact = FloatingFollower(form), ExactFollower(form)
     for x in cube(form.n):
@@ -62,6 +64,13 @@ def test_widely_weighted_costs_agree_with_fractions(weight, integer_share, parts
         assert doubt is None
         assert response.phi == pytest.approx(truth.phi, rel=1e-13)
         assert response.objective == pytest.approx(truth.objective, abs=1e-9)
+
+
+def test_costs_beyond_every_solver_are_settled_in_fractions_block_by_block():
+    """Any weight above the most that the small costs can add up to gives the same responses."""
+    results = [solve(weighted(2, weight, parts=25), "enumerate") for weight in (100, 10**13)]
+    assert [result.status for result in results] == ["optimal", "optimal"]
+    assert results[0].objective == results[1].objective
 
 
 def test_only_the_block_that_the_tender_changes_is_searched_again(monkeypatch):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._types import Floats, Ints, Mask
-from ...engines.blocks import independent_blocks
+from ...engines.components import independent_blocks
 from ...errors import UnsupportedProblemError
 from ...model.form import Form
 from ...model.numerics import ROW_TOLERANCE, SUM_ERROR
