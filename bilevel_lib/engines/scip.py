@@ -1,9 +1,9 @@
 """Run SCIP quietly, so that Ctrl-C stops it, and read its verdict."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, TypeVar
 
 import mip
 import numpy as np
@@ -18,6 +18,8 @@ from .stopping import Watch, holding_back_ctrl_c
 
 #: A simplex iteration counts as this many nominal seconds, and more for each row and column.
 ITERATION_SECONDS, SIZE_SECONDS = 3e-5, 6e-8
+
+Item = TypeVar("Item")
 
 
 def solve(model: mip.Model, limits: Limits) -> Solution:
@@ -45,6 +47,14 @@ def linear(
     """The constraint ``lower <= weights @ variables <= upper``. No variable may occur twice."""
     body = scip.Expr(dict(zip(map(scip.scip.Term, variables), weights, strict=True)))
     return scip.ExprCons(body, finite(lower), finite(upper))
+
+
+def ticking(items: Iterable[Item], tick: Callable[[], None] | None) -> Iterator[Item]:
+    """The items, with a tick now and then. Building a large model takes seconds."""
+    for k, item in enumerate(items, 1):
+        if tick is not None and not k % 1000:
+            tick()
+        yield item
 
 
 class Stoppable:
@@ -111,20 +121,25 @@ class ScipProgram(Stoppable):
             SCIP's tolerances, and is never ``unbounded``.
     """
 
-    def __init__(self, arrays: Arrays, tolerance: float = SOLVER_TOLERANCE) -> None:
+    def __init__(
+        self,
+        arrays: Arrays,
+        tolerance: float = SOLVER_TOLERANCE,
+        tick: Callable[[], None] | None = None,
+    ) -> None:
         super().__init__(new_scip(tolerance))
         model = self.model
         columns = zip(arrays.lower, arrays.upper, arrays.cost.tolist(), arrays.integer, strict=True)
         self.variables = variables = [
             model.addVar(lb=finite(low), ub=finite(high), obj=c, vtype="I" if whole else "C")
-            for low, high, c, whole in columns
+            for low, high, c, whole in ticking(columns, tick)
         ]
         rows = arrays.rows
         self._limited = np.isfinite(rows.lower) | np.isfinite(rows.upper)
         self._limits = np.array([rows.lower, rows.upper])[:, self._limited]
         self._constraints = [
             model.addCons(linear([variables[j] for j in indices], weights, low, high))
-            for indices, weights, low, high in arrays.constraints()
+            for indices, weights, low, high in ticking(arrays.constraints(), tick)
         ]
         self.solution = Solution(Status.UNKNOWN)
         #: The nominal seconds of all finished solves.

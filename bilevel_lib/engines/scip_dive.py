@@ -15,7 +15,7 @@ def dive(arrays: Arrays, limits: Limits, gap: float) -> tuple[Floats | None, flo
     point = np.where(free, 0.0, arrays.lower)
     if not (holds and free.any()):
         return point if holds else None, 0.0
-    program = ScipProgram(rest)
+    program = ScipProgram(rest, tick=limits.tick)
     program.make_brisk()
     # Cuts find little in constraints that are mostly equalities.
     if 2 * (rest.rows.lower == rest.rows.upper).sum() > len(rest.rows.lower):

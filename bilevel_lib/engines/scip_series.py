@@ -1,6 +1,7 @@
 """Many solves of one bounded program in SCIP, with limits or costs that change in between."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from .scip import ScipProgram
 class ScipSeries:
     """The program, whose points are rounded and checked against its constraints."""
 
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(self, arrays: Arrays, tick: Callable[[], None] | None = None) -> None:
         self._arrays, self._empty = arrays, np.diff(arrays.rows.matrix.indptr) == 0
         rows = arrays.rows
         filled = replace(
@@ -23,7 +24,7 @@ class ScipSeries:
             lower=np.where(self._empty, -np.inf, rows.lower),
             upper=np.where(self._empty, np.inf, rows.upper),
         )
-        self._program = ScipProgram(replace(arrays, rows=filled))
+        self._program = ScipProgram(replace(arrays, rows=filled), tick=tick)
         self._program.make_brisk()
         self.set_cost(arrays.cost)
 

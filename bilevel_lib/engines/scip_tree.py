@@ -6,7 +6,7 @@ tells the tree of good points only through the cutoff. So the search ends when n
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -15,7 +15,7 @@ import pyscipopt as scip
 from .._types import Floats, Ints
 from ..model.numerics import INFINITE, ROW_TOLERANCE
 from .interface import Arrays, Limits
-from .scip import Stoppable, finite, linear, new_scip
+from .scip import Stoppable, finite, linear, new_scip, ticking
 
 _RESULT = scip.SCIP_RESULT
 #: SCIP calls its handlers in falling order of priority, and this one comes after all its own.
@@ -56,7 +56,14 @@ class LazyTree(Stoppable):
     Variables that their bounds fix are left out of it.
     """
 
-    def __init__(self, arrays: Arrays, n: int, separator: Separator, seed: int = 0) -> None:
+    def __init__(
+        self,
+        arrays: Arrays,
+        n: int,
+        separator: Separator,
+        seed: int = 0,
+        tick: Callable[[], None] | None = None,
+    ) -> None:
         super().__init__(new_scip(ROW_TOLERANCE))
         model, self._separator = self.model, separator
         self._is_free = arrays.lower < arrays.upper
@@ -70,11 +77,11 @@ class LazyTree(Stoppable):
                 obj=arrays.cost[j],
                 vtype="I" if arrays.integer[j] else "C",
             )
-            for j in self._free.tolist()
+            for j in ticking(self._free.tolist(), tick)
         ]
         self._tender = self.variables[: self._is_free[:n].sum()]
         rest, holds = arrays.without_fixed()
-        for indices, weights, low, high in rest.constraints():
+        for indices, weights, low, high in ticking(rest.constraints(), tick):
             model.addCons(linear([self.variables[j] for j in indices], weights, low, high))
         #: Whether no point is left below the cutoff.
         self.is_exhausted = not holds

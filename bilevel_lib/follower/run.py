@@ -154,6 +154,11 @@ class Run:
             raise Done
         self._show(activity)
 
+    def show_at_once(self) -> None:
+        """Show progress without the usual delay, since the next tick may be a long way off."""
+        self._bar.delay = self._bar.last_print_t = 0
+        self._show(self.task or "")
+
     def _show(self, activity: str) -> None:
         if not self._bar.disable:
             known = {"best": self.objective, "bound": self.bound if self.shows_bound else math.inf}

@@ -53,6 +53,7 @@ AUTO = ("auto", "exact")
 TABLE = (
     Entry("methods.kkt.quadratic", (*AUTO, "kkt"), takes={"quadratic"}),
     Entry("methods.knapsack_games.schedule", AUTO),
+    Entry("methods.first_point", AUTO),
     Entry("methods.exact.schedule", AUTO),
     Entry("methods.branch_and_cut.schedule", AUTO),
     Entry("methods.kkt.schedule", (*AUTO, "kkt")),

@@ -5,6 +5,7 @@ a constraint blocks ``y + d``. A step of few variables gives a short cut, which 
 tender at which it was found. These are the sets from which intersection cuts are made, too.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from typing import Self
@@ -21,8 +22,8 @@ from .master import Master, Sum
 MAX_LENGTH, MAX_BINARIES = 24, 12
 #: At one point, a step is sought from at most this many variables.
 MAX_STARTS = 40
-#: The most binaries for the cuts that are added before the search.
-FIRST_BINARIES = 2000
+#: The most binaries, and the most coefficients, in the cuts that are added before the search.
+FIRST_BINARIES, FIRST_ENTRIES = 2000, 2_000_000
 
 #: The change of each variable that moves, by its place in ``y``.
 Step = dict[int, float]
@@ -71,10 +72,12 @@ class DirectionCuts:
         master, free = self._master, self._movable
         equalities = (self._floor == self._limit) @ abs(self._by_row)
         paying = np.flatnonzero(free & (abs(self._gain) > self._least_gain) & (equalities == 0))
-        most = master.width + FIRST_BINARIES
+        most, entries = master.width + FIRST_BINARIES, 0
         for j in paying[np.argsort(-abs(self._gain[paying]), kind="stable")].tolist():
-            if master.width < most:
+            if master.width < most and entries < FIRST_ENTRIES:
+                before = len(master.constraints)
                 self._add({j: float(np.sign(self._gain[j]))})
+                entries += sum(len(cut.columns) for cut in master.constraints[before:])
 
     def separate(self, point: Floats, response: Floats | None = None) -> int:
         """Cut off an integer point by short steps, and say how many there were.
@@ -137,11 +140,13 @@ class DirectionCuts:
 
     def _blocks(self, step: Step) -> list[tuple[Sum, float]] | None:
         """The conditions under which the step is blocked; None if one cannot be written."""
-        moved, changes = np.array(list(step)), np.array(list(step.values()))
-        block = self._by_column[:, moved]
-        rise = block @ changes
+        columns, rises = self._by_column, defaultdict[int, float](float)
+        for j, change in step.items():
+            span = slice(*columns.indptr[j : j + 2])
+            for i, weight in zip(columns.indices[span].tolist(), columns.data[span], strict=True):
+                rises[i] += weight * change
         found = [
-            (self._row_sum(i), self._limit[i] - rise[i]) for i in np.flatnonzero(rise > 0).tolist()
+            (self._row_sum(i), self._limit[i] - rises[i]) for i in sorted(rises) if rises[i] > 0
         ]
         for j, change in step.items():
             side = 1.0 if change > 0 else -1.0

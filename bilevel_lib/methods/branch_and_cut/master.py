@@ -5,7 +5,7 @@ variables reaches a threshold. A condition gets a binary variable unless it is l
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -59,8 +59,10 @@ class Sum:
 class Master:
     """The master problem. After the variables of ``problem`` comes the follower's objective."""
 
-    def __init__(self, problem: Presolved, rows: Rows, cost: Floats) -> None:
-        self.problem, self._rows, self._cost = problem, rows, cost
+    def __init__(
+        self, problem: Presolved, rows: Rows, cost: Floats, tick: Callable[[], None] = lambda: None
+    ) -> None:
+        self.problem, self._rows, self._cost, self.tick = problem, rows, cost, tick
         # A search among integers without bounds may never end, so those count as continuous.
         self.integer = problem.integer & np.isfinite(problem.lower) & np.isfinite(problem.upper)
         self.constraints: list[Constraint] = []
@@ -107,6 +109,7 @@ class Master:
         self, columns: Ints, weights: Floats, low: float = -math.inf, high: float = math.inf
     ) -> Sum | None:
         """The sum, known to lie from ``low`` to ``high``; None unless it moves in clear steps."""
+        self.tick()  # One cut of a large problem has many thousands of sums.
         lower, upper = self.problem.lower[columns], self.problem.upper[columns]
         free = (lower < upper) & (weights != 0)
         shift = float(weights[lower == upper] @ lower[lower == upper])

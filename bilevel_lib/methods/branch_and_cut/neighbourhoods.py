@@ -49,7 +49,9 @@ def neighbourhood_search(run: Run, random: np.random.Generator) -> Steps:
         part = problem.restricted(point, kinds[k](point, round(sizes[k])))
         work, is_done = set_up, True
         if (part.lower <= part.upper).all():
-            master = Master(part, part.leader + part.follower, part.cost)
+            master = Master(
+                part, part.leader + part.follower, part.cost, lambda: run.tick(ACTIVITY)
+            )
             separation = Separation(master, Trials(run, part, ACTIVITY, compiled), run.clock)
             search = Search(run, separation, ACTIVITY, int(random.integers(2**20)))
             with closing(search), suppress(SolverError):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -29,7 +30,8 @@ def relaxation_steps(run: Run) -> Iterator[float]:
     problem, is_trusted = Presolved.of(run.form), beyond_cbc(run.form) is None
     if objective_margin(problem) == math.inf:
         return
-    master = Master(problem, problem.leader + problem.follower, problem.cost)
+    tick = partial(run.tick, "relaxation")
+    master = Master(problem, problem.leader + problem.follower, problem.cost, tick)
     DirectionCuts.of(master)  # This adds the cuts of single variables.
     arrays, trials = master.arrays(), Trials(run, problem, "relaxation")
     rest, holds = arrays.without_fixed()
@@ -38,12 +40,12 @@ def relaxation_steps(run: Run) -> Iterator[float]:
     free = arrays.lower < arrays.upper
     point = np.where(free, 0.0, arrays.lower)
     offset = float(arrays.cost @ point) + run.form.constant
-    program, best, nodes, before = ScipProgram(rest), math.inf, 1, 0.0
+    program, best, nodes, before = ScipProgram(rest, tick=tick), math.inf, 1, 0.0
     program.skip_probing()
     try:
         while True:
             # The solve pauses at each better point, so that it is tried at once.
-            limits = Limits(nodes, False, run.deadline, lambda: run.tick("relaxation"))
+            limits = Limits(nodes, False, run.deadline, tick)
             program.pause_at_next_best()
             worked = program.run(limits)
             program.raise_error()

@@ -1,6 +1,7 @@
 """Good responses found quickly, from which cuts are made. They need not be optimal."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +23,7 @@ MAX_NODES = 300
 class Responses:
     """The follower's problem within the bounds of ``problem``, which must be finite."""
 
-    def __init__(self, problem: Presolved) -> None:
+    def __init__(self, problem: Presolved, tick: Callable[[], None] | None = None) -> None:
         self._problem, rows, y = problem, problem.follower, problem.y
         self._free = (problem.lower < problem.upper)[y]
         self._fixed = np.where(self._free, 0.0, problem.lower[y])
@@ -35,7 +36,7 @@ class Responses:
         lower, upper = problem.lower[y][self._free], problem.upper[y][self._free]
         kept = Rows(own[self._used][:, self._free], *self._limits[:, self._used])
         whole = problem.integer[y][self._free]
-        self._series = ScipSeries(Arrays(-self._gain[self._free], kept, lower, upper, whole))
+        self._series = ScipSeries(Arrays(-self._gain[self._free], kept, lower, upper, whole), tick)
         self._is_discounted = False
 
     @property

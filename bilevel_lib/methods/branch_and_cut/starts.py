@@ -3,14 +3,13 @@
 The leader is charged for each coefficient of the follower's variables that it uses.
 """
 
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ..._types import Floats
+from ..._types import Bits, Floats
 from ...engines.highs import quick_point
 from ...engines.interface import Arrays
 from ...engines.scip_dive import dive
@@ -46,7 +45,7 @@ def start_steps(run: Run, random: np.random.Generator) -> Iterator[float]:
         problem.cost + CHARGE * room, rows, problem.lower, problem.upper, problem.integer
     )
     limits, work = run.clock.limits(PATIENCE, STEP_NODES, lambda: run.tick(ACTIVITY)), 0.0
-    # HiGHS is the quicker, but nothing except a deadline can stop it, or the check below.
+    # HiGHS is the quicker, but nothing except a deadline can stop it.
     if run.clock.is_timed:
         point = quick_point(arrays, limits.deadline, GAP)
     else:
@@ -55,13 +54,22 @@ def start_steps(run: Run, random: np.random.Generator) -> Iterator[float]:
     is_bounded = np.isfinite([problem.lower, problem.upper]).all()
     if point is not None and chooser.is_partitioning and is_bounded:
         work += _descend(run, problem, arrays, chooser, point)
-    if point is not None and run.clock.is_timed:
-        x, deadline = problem.bits(point), min(time.perf_counter() + PATIENCE, run.deadline)
-        with suppress(OutOfTime):
-            run.keep(x, ReferenceFollower(run.form, deadline).respond(x), ACTIVITY)
-    elif point is not None:
-        work += Trials(run, problem, ACTIVITY).attempt(problem.bits(point)).work
+    if point is not None:
+        work += try_briefly(run, problem, problem.bits(point), ACTIVITY, PATIENCE)
     yield work
+
+
+def try_briefly(run: Run, problem: Presolved, x: Bits, source: str, seconds: float) -> float:
+    """Offer ``x`` unless its follower takes longer than this. Returns the nominal seconds."""
+    if (
+        not run.clock.is_timed
+    ):  # Only a deadline can stop a check, so SCIP tries the follower first.
+        return Trials(run, problem, source, patience=seconds).attempt(x).work
+    with suppress(OutOfTime):
+        run.keep(
+            x, ReferenceFollower(run.form, run.clock.limits(seconds).deadline).respond(x), source
+        )
+    return 0.0
 
 
 def _descend(
@@ -73,7 +81,7 @@ def _descend(
         run.tick(ACTIVITY)
         counted = run.clock.stopwatch()
         part = problem.restricted(point, chooser.release(point, round(size)))
-        limits = run.clock.limits(2 * STEP_SECONDS, STEP_NODES)
+        limits = run.clock.limits(2 * STEP_SECONDS, STEP_NODES, lambda: run.tick(ACTIVITY))
         found, work = dive(replace(arrays, lower=part.lower, upper=part.upper), limits, 0.0)
         if found is not None and arrays.cost @ found < arrays.cost @ point:
             point[:] = found

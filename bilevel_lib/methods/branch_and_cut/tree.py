@@ -45,7 +45,7 @@ class Search:
         run.tick(self._activity)
         if self._tree is None:
             arrays, n = separation.master.arrays(self._spare), separation.master.problem.n
-            self._tree = LazyTree(arrays, n, separation, self._seed)
+            self._tree = LazyTree(arrays, n, separation, self._seed, separation.master.tick)
         tree, total = self._tree, separation.total
         before = separation.spent + (tree.effort if tree.nodes else 0.0)
 
@@ -93,7 +93,9 @@ def proof_steps(run: Run) -> Iterator[float]:
         kept = precision_ratios(rows.matrix, rows.lower, rows.upper) < SOLVER_RATIO / 2
         rows = Rows(rows.matrix[kept], rows.lower[kept], rows.upper[kept])
     margin = objective_margin(problem)
-    master = Master(problem, rows, problem.cost * math.isfinite(margin))
+    master = Master(
+        problem, rows, problem.cost * math.isfinite(margin), lambda: run.tick("branch and cut")
+    )
     trials = Trials(run, problem, "branch and cut", quick_follower(run), not is_delicate)
     separation = Separation(master, trials, run.clock, is_delicate, margin)
     with closing(Search(run, separation, "branch and cut")) as search:

@@ -1,7 +1,7 @@
 """Try a tender as cheaply as possible: the follower is solved to the end only if it looks good."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +48,9 @@ class Trials:
         source: str,
         compiled: ReferenceFollower | None = None,
         shortcuts: bool = True,
+        patience: float = PATIENCE,
     ) -> None:
+        self._patience, self.tick = patience, partial(run.tick, source)
         self._run, self._problem, self._source, self._compiled = run, problem, source, compiled
         self._shortcuts, self._step = shortcuts, objective_step(run.form.cost, run.form.integer)
         self._slope, self._offset = cost_in_terms_of_value(problem)
@@ -67,11 +69,11 @@ class Trials:
         """The quick way to a response, if there is one."""
         lower, upper = self._problem.lower[self._problem.y], self._problem.upper[self._problem.y]
         usable = np.isfinite([lower, upper]).all() and (lower < upper).any()
-        return Responses(self._problem) if usable and self._shortcuts else None
+        return Responses(self._problem, self.tick) if usable and self._shortcuts else None
 
     def limits(self) -> Limits:
         """The limits of one search for a response."""
-        return self._run.clock.limits(PATIENCE)
+        return self._run.clock.limits(self._patience, tick=self.tick)
 
     def attempt(self, x: Bits) -> Trial:
         """Settle ``x``, unless its follower takes long."""
