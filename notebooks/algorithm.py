@@ -13,7 +13,7 @@
 # - How to tell whether an answer came from the network or from a sample.
 # - How an overestimate of $\varphi$ hides good tenders, and an underestimate flatters bad ones.
 # - What the method guarantees, however bad the network is.
-# - How to run it with the library, and read the record of a run.
+# - How to run it with the library, read the record of a run, and put in steps of your own.
 
 # %%
 import matplotlib.pyplot as plt
@@ -481,6 +481,75 @@ paper's method ends at {number(result.objective, ".1f")}, an answer found by {fi
 method finds {number(reference.objective, ".1f")}, {proof}. One run on one instance shows little,
 and the next part of the book [makes hundreds](#reproduce).
 """)
+
+# %% [markdown] label="sec-own-steps"
+# ## Steps of your own
+#
+# Each iteration keeps its samples `x`, their labels `phi` and its trained `network`. So we can ask,
+# for example, how well the first network predicts the samples that came after it.
+
+# %%
+first, last = result.iterations[0], result.iterations[-1]
+for name, step in (("its own samples", first), ("all samples", last)):
+    print(f"RMSE on {name}: {np.sqrt(np.mean((first.network(step.x) - step.phi) ** 2)):.1f}")
+
+# %% [markdown]
+# To try an idea, replace one step and keep the rest. [`Steps`](#bilevel_lib.neural.Steps) takes a
+# `sampler`, a `train` and a `propose` function. Here is one of each, and a loss.
+
+# %%
+from functools import partial
+
+import torch
+
+from bilevel_lib.neural import Steps
+
+rng = np.random.default_rng(0)
+
+
+def coin_tosses(q, h, cutoff):
+    """A sampler. It may ignore Algorithm 1's program; infeasible tenders are dropped."""
+    return rng.integers(0, 2, len(h))
+
+
+def cautious(predictions, labels):
+    """A loss under which an overestimate costs ten times as much as an underestimate."""
+    errors = predictions - labels
+    return (torch.where(errors > 0, 10, 1) * errors**2).mean()
+
+
+def one_layer(x, phi, kind, seed):
+    """A network: any Sequential of linear and ReLU layers, trained as you like."""
+    torch.manual_seed(seed)
+    layers = torch.nn.Linear(x.shape[1], 8), torch.nn.ReLU(), torch.nn.Linear(8, 1)
+    model, x, phi = torch.nn.Sequential(*layers).double(), torch.tensor(x), torch.tensor(phi)
+    adam = torch.optim.Adam(model.parameters(), lr=0.1)
+    for _ in range(300):
+        adam.zero_grad()
+        torch.nn.functional.mse_loss(model(x)[:, 0], phi).backward()
+        adam.step()
+    return model
+
+
+def lowered(problem, network):
+    """A single-level step that lowers the network by 25 first. It could return any tender."""
+    *hidden, out = network.layers
+    return propose(problem, Network(network.kind, (*hidden, Layer(W=out.W, D=out.D, b=out.b - 25))))
+
+
+ideas = {
+    "sampler": Steps(sampler=coin_tosses),
+    "loss": Steps(train=partial(train, loss=cautious)),
+    "network": Steps(train=one_layer),
+    "single-level step": Steps(propose=lowered),
+}
+for name, steps in ideas.items():
+    tried = solve(instance, "gnn", samples=100, iterations=1, steps=steps, progress=False)
+    print(f"our own {name}: {tried.objective:.0f}")
+
+# %% [markdown]
+# Whatever a step returns, the follower checks it, so each answer is feasible. One run of each says
+# nothing about which idea is good. For that, [put your method through the sweep](#sec-own-sweep).
 
 # %% [markdown]
 # ## Summary

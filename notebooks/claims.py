@@ -28,11 +28,11 @@ from bilevel_lib.booktools import number, results_folder, say, show, table
 from bilevel_lib.experiments import claims, effects, figures
 from bilevel_lib.experiments.compare import Comparison
 from bilevel_lib.experiments.controls import CONTROLS, GUROBI_NODES, NETWORKS, THEIR_SET_UP
-from bilevel_lib.experiments.findings import listed, tally
+from bilevel_lib.experiments.findings import claims_that, listed, tally
 from bilevel_lib.experiments.intervals import Interval, interval
 from bilevel_lib.experiments.plan import RECORDED
-from bilevel_lib.experiments.records import INSTANCE, RUN, final, load, provenance
-from bilevel_lib.experiments.verdicts import judge
+from bilevel_lib.experiments.records import INSTANCE, RUN, final, load, provenance, read_table
+from bilevel_lib.experiments.verdicts import NOT_COMPARABLE, judge
 
 folder = results_folder()
 authors = load(folder, "paper", "authors")
@@ -45,97 +45,93 @@ for reference in ("vs_mibs", "vs_best"):
     print(f"{reference}: {found} is under 5: {ANSWERS[found.below(5)]}")
 
 # %% [markdown]
-# We asked twice, because there is a second uncertainty. The paper measures from MibS after an hour, and we ran
-# MibS for 300 s. With more time its incumbent can only improve, and we do not expect it to pass the best known
-# value. So the paper's reference lies between our two. We judge every claim at both ends of that range, and call a
-# part of it decided only if the two ends agree.
+# We asked twice, because the answer depends on the reference. The paper measures from MibS after an hour. Where our
+# MibS has had only 300 s, an hour could improve its incumbent, though hardly past the best known value. There we judge a
+# claim from both values, and call a part of it decided only if the two agree.
+#
+# That brackets a *correct* run of MibS, and the paper's own run need not be one. The paper says that MibS reported wrong
+# optima with a MILP follower, and it beats MibS at $n = 20$. On that instance our MibS finishes, at a value that we have
+# proved optimal. No method can beat it, so that part of claim 7 fails whatever the runs show.
 #
 # Most claims have several parts. A claim is *reproduced* if all its parts hold. If a part fails, the claim is
 # *partly* reproduced when another holds, and *not reproduced* when none does. In the remaining cases it is
 # *undecided*. Where a claim names no network, we test the setting that does best in the paper, the ISNN after
 # three iterations.
 #
-# A claim is about the method as its authors ran it, and [our set-up differs](#sec-set-up) from theirs. So we
-# repeated part of the experiment in *their set-up*: the networks are trained and embedded as in the authors'
-# released code, and Gurobi solves the single-level programs. The sampler is still ours. Those runs decide claims
-# 2, 3, 4 and 7, which compare the quality of answers. They have fewer seeds, so their intervals are wider.
-#
-# The authors' exact sampler is too slow for us to run throughout, but [a control](#sec-controls) shows that it
-# gives the ISNN better answers than ours. So we judge these four claims once more, with every result moved by the sampler's
-# measured effect, and again call a part decided only if both agree. We added this rule after seeing that control.
-# It is a rough allowance, and it can only turn a decision into "undecided".
-#
-# Claims 5, 6 and 8 are about time, and the paper's times are mostly those of its sampler. Ours is a different and
-# much faster one, so agreement on these three would prove as little as disagreement. We report what we measure,
-# and give all three the verdict *not comparable*.
+# A claim is about the method as its authors ran it. So it is decided by runs of [the authors' protocol](#sec-protocol)
+# wherever the records hold them, and otherwise by the closest runs that they do hold.
+
+# %% tags=["remove-input"]
+judgements = judge(folder)
+
+
+def claims_where(condition):
+    found = [str(k) for k, j in enumerate(judgements, 1) if condition(j)]
+    return f"claim{'s' * (len(found) > 1)} {listed(found)}" if found else ""
+
+
+if which := claims_where(lambda j: j.by_protocol):
+    say(f"""The authors' protocol decides {which}. Its sampler is a fast search for the optimum that theirs
+    finds exactly. So for a claim about time we put the exact sampler's measured time in its place.""")
+else:
+    say(f"""**The records do not hold the authors' protocol.** All their runs use {authors.set_up}, unless
+    a control changes one of these.""")
+if which := claims_where(lambda j: j.with_their_sampler):
+    say(f"""For {which} we use [controls](#sec-controls) with the authors' training and Gurobi, on five seeds.
+    These still have the tabu sampler, which gives the ISNN worse answers than exact sampling does. So we judge
+    each claim again with the results moved by that measured effect, and decide a part only if both agree. We added
+    this rough allowance after seeing the effect. It can only turn a decision into "undecided".""")
+if which := claims_where(lambda j: j.verdict == NOT_COMPARABLE):
+    say(f"""The paper's times are mostly those of its exact sampler, and the tabu sampler is far quicker. So we
+    report our figures for {which}, and give the verdict *{NOT_COMPARABLE}*.""")
 
 # %% [markdown] label="sec-verdicts"
 # ## The verdicts
 
+
 # %% tags=["hide-input"]
-judgements = judge(folder)
-
-
-def at_each_end(ends):
-    if ends is None:
-        return "–"
-    from_mibs, from_best = ends.against_mibs.verdict, ends.against_best.verdict
-    return from_mibs if from_mibs == from_best else f"{from_mibs} / {from_best}"
+def made_with(j):
+    if j.by_protocol:
+        return "the authors' protocol"
+    return (
+        "the authors' training and the tabu sampler"
+        if j.theirs
+        else "our training and the tabu sampler"
+    )
 
 
 table(
     [
         {
-            "claim": f"**{k}.** {j.claim.statement}",
-            "our set-up": at_each_end(j.ours),
-            "their set-up": at_each_end(j.theirs),
+            "the paper": f"**{k}.** {j.claim.statement}",
+            "we find": j.deciding.against_mibs.figure,
             "verdict": f"**{j.verdict}**",
         }
         for k, j in enumerate(judgements, 1)
     ],
     label="tab-claims",
-    caption=f"The paper's experimental claims, on the authors' instances. Where a cell has two entries, the first is from MibS at 300 s and the second from the best known value. The verdict also allows for the sampler. Claim 9 is tested on our instances, because theirs end at $n = 60$. {provenance(authors, 'paper')}",
+    caption="The paper's experimental claims beside our averages, with differences measured from our run of MibS. Claim 9 is tested on our instances, because theirs end at $n = 60$.",
 )
-
 
 # %% tags=["remove-input"]
-def claims_where(condition):
-    found = [str(k) for k, j in enumerate(judgements, 1) if condition(j)]
-    return f"claim{'s' * (len(found) > 1)} {listed(found)}" if found else "no claim"
-
-
-by_reference = claims_where(
-    lambda j: j.deciding.against_mibs.parts != j.deciding.against_best.parts
-)
-by_set_up = claims_where(lambda j: j.deciding.both.parts != j.ours.both.parts)
-by_sampler = claims_where(lambda j: j.deciding.both.parts != j.finding.parts)
-say(f"""Of the nine claims, {tally(folder)}. The choice of reference changes a part of {by_reference}, and
-the choice of set-up a part of {by_set_up}. The allowance for the sampler changes a part of {by_sampler}.""")
+confirmed = claims_that(folder, "reproduced")
+say(f"Of the nine claims, {tally(folder)}." + (f" We confirm {confirmed}." if confirmed else ""))
 
 # %% [markdown]
-# The evidence follows, claim by claim. Each entry ends by asking whether the claim carries over to other instances of
-# the same kind. For that we repeat the test in our set-up on all draws of the generated suite, from the best known
-# value, since MibS has run on one draw only. We make many tests and each can mislead one time in twenty, so read a
-# narrow decision with care. Claim 9 is measured from MibS on one draw, and so with only two seeds. Its intervals
-# from MibS can therefore be huge, or zero where both runs end on the same point.
+# An average alone does not decide, so here are the parts of each claim with their intervals. We make many tests, and
+# each can mislead one time in twenty, so read a narrow decision with care. Where an interval from MibS seems to decide
+# a part that we call undecided, the other reference or the allowance for the sampler disagrees. The last words of an
+# entry say how the claim fares on the generated suite, in our set-up and from the best known value.
 
 # %% tags=["remove-input"]
 for k, j in enumerate(judgements, 1):
-    ends, where = j.deciding, "Their set-up" if j.theirs else "Our set-up"
     parts = zip(j.claim.parts, j.finding.parts, strict=False)
     answers = "; ".join(f"{text} (*{ANSWERS[answer]}*)" for text, answer in parts)
-    lines = [f"**{k}. {j.claim.statement}** We test whether {answers}.", ""]
-    if ends.against_mibs.evidence == ends.against_best.evidence:
-        lines.append(f"- {where}: {ends.against_best.evidence}")
-    else:
-        lines.append(f"- {where}, from MibS: {ends.against_mibs.evidence}")
-        lines.append(f"- {where}, from the best known value: {ends.against_best.evidence}")
-    if j.theirs:
-        lines.append(f"- Our set-up, from MibS: {j.ours.against_mibs.evidence}")
-    if j.claim.suite == "authors":
-        outcome = "" if j.claim.about_speed else f" (*{j.generated.verdict}*)"
-        lines.append(f"- Generated suite{outcome}: {j.generated.evidence}")
-    say("\n".join(lines))
+    elsewhere = j.claim.suite == "authors" and not j.claim.about_speed
+    say(
+        f"**Claim {k}**, with {made_with(j)}. {j.deciding.against_mibs.evidence} We test whether {answers}."
+        + (f" On the generated suite: *{j.generated.verdict}*." if elsewhere else "")
+    )
 
 # %% [markdown] label="sec-paired"
 # ## ISNN against GNN
@@ -143,7 +139,7 @@ for k, j in enumerate(judgements, 1):
 # Claim 4 matters most, because the ISNN is the paper's main proposal. Two runs with the same instance and seed start
 # from the same incumbent and the same first 1,000 samples, whichever network they train. Their difference is free of
 # that shared luck. So we take the difference within each such *pair*, and put the interval around the mean of the
-# differences. We begin with our set-up.
+# differences. We begin with our set-up, which has our training and the tabu sampler.
 
 # %% tags=["hide-input"]
 larger = runs[runs.n >= 20] if runs.n.max() >= 20 else runs
@@ -202,7 +198,7 @@ could fairly object to our comparison. That calls for a control.""")
 # : Gurobi solves the single-level program, with a hundred times as many nodes.
 #
 # Exact sampling (`exact`)
-# : Gurobi solves every quadratic program of Algorithm 1 to optimality, in place of our tabu search.
+# : Gurobi solves every quadratic program of Algorithm 1 to optimality, in place of the tabu sampler.
 #
 # Their training (`released`)
 # : The network starts from the authors' initial weights, reads uncentred inputs, and is trained in about 64 batches an
@@ -213,7 +209,7 @@ could fairly object to our comparison. That calls for a control.""")
 # : Their training and Gurobi together. With the MILP follower we ran the ISNN only.
 #
 # Their set-up, exact sampling (`everything`)
-# : The first three changes at once. This is the closest that we come to the authors' experiment.
+# : The first three changes at once, for one iteration.
 #
 # The last three controls take a part of the method away, or switch one on, to see what it contributes.
 #
@@ -282,7 +278,7 @@ clearly make it worse are: {controls_that(lambda e: e.above(0))}. None brings a 
 {(moved.baseline + means).min():.0f}% to the best known value.""")
 
 # %% [markdown]
-# Now we can weigh two objections to our set-up: that we stop the solver early, and that we replaced the sampler.
+# Now we can weigh two objections to our set-up: that we stop the solver early, and that the tabu sampler stands in for theirs.
 
 
 # %% tags=["remove-input"]
@@ -299,15 +295,16 @@ gnn, isnn = (both[(both.control == "gurobi") & (both.method == kind)] for kind i
 say(f"""
 - **The node limit.** Within {number(GUROBI_NODES)} nodes, Gurobi finishes {finished(gnn)} programs of the GNN
   and {finished(isnn)} of the ISNN. CBC had finished {finished(gnn, "single_level_baseline")} and
-  {finished(isnn, "single_level_baseline")}. The result moves by {effect_of("gurobi")}. In their set-up, on which
-  the verdicts rest, Gurobi finishes {finished(both[both.control.isin(THEIR_SET_UP)])} programs.
+  {finished(isnn, "single_level_baseline")}. The result moves by {effect_of("gurobi")}. In their set-up,
+  Gurobi finishes {finished(both[both.control.isin(THEIR_SET_UP)])} programs.
 - **The sampler.** Exact sampling moves the result by {effect_of("exact")}. That covers only the first
   iteration at two sizes, because each sample then costs a mixed-integer quadratic program.""")
 
 # %% [markdown]
 # In our record the first objection does not explain the poor answers, but the second has force. With exact samples
-# the ISNN ends clearly closer to the best known value, so the results of [the last chapter](#results) probably
-# understate the method as its authors ran it. That is why the verdicts allow for the sampler.
+# the ISNN ends clearly closer to the best known value. The tabu sampler [seldom finds the optimum](#sec-fast-sampler) of
+# Algorithm 1's program, so its samples come from another distribution, with a higher $\varphi$ on average. Runs made
+# with it probably understate the method. The library's default sampler finds that optimum nearly always.
 
 # %% [markdown] label="sec-affine"
 # ## Why the training matters
@@ -424,7 +421,8 @@ show(
 # they lean to one side. The last table says what a real rerun costs.
 
 # %% tags=["hide-input"]
-stores = authors, load(folder, "sampling"), controls
+stores = [authors, load(folder, "sampling"), controls]
+stores += filter(None, (read_table(folder, name) for name in ("protocol", "race")))
 sittings = pd.DataFrame([sitting for store in stores for sitting in store.metadata["sittings"]])
 sittings["core minutes"] = sittings.seconds / 60 * sittings.workers
 table(
@@ -444,13 +442,13 @@ say(f"""The runs are independent, so expect two cores to take about half as long
 # %% [markdown]
 # ## Summary
 #
-# - A claim holds or fails only if its whole interval says so, at every reference that the authors might have had.
+# - A claim holds or fails only if its whole interval says so, at every reference that a correct solver might give.
 #   Otherwise it is undecided, which is not the same as refuted.
 # - Compare two methods in pairs that share the instance and the seed.
 # - Before doubting a paper, control for your own set-up. With an LP follower the ISNN does not beat the GNN in
 #   ours, but it does in the authors', so without the control we would have judged their main claim wrongly.
 # - A least-squares plane does about as well as their ISNN.
-# - The authors' exact sampler gives the ISNN better answers than ours does, and lifting our node limit does not. No
+# - The authors' exact sampler gives the ISNN better answers than the tabu sampler does, and lifting our node limit does not. No
 #   control brings the method near the best known values.
 #
 # ## Further reading
@@ -462,8 +460,8 @@ say(f"""The runs are independent, so expect two cores to take about half as long
 
 # %% [markdown] label="ex-claims-hour"
 # **Exercise (An hour of MibS).** *Difficulty: easy.* Suppose that MibS ran for the paper's full hour. In which direction
-# would the objective differences move? Which claims would that help, and which would it hurt? Could the second part of
-# claim 7 hold if MibS ran to the end?
+# would the objective differences move? Which claims would that help, and which would it hurt? The second part of claim 7
+# says that MibS is beaten at $n = 20$, where it finishes in minutes. What must then have happened?
 
 # %% [markdown]
 # **Hint.** Our runs stay as they are, and MibS's incumbent can only improve.
@@ -471,8 +469,8 @@ say(f"""The runs are independent, so expect two cores to take about half as long
 # %% [markdown]
 # **Solution.** A run that is above MibS moves further above it, and one that is below loses some or all of its lead. That
 # helps the claims of large differences, which are the first part of claim 2 and the second of claim 9, and it hurts
-# claim 7. In the end MibS is optimal and nothing beats it. So "the method beats MibS" can only ever be a statement
-# about MibS's time limit.
+# claim 7. A correct solver that finishes is optimal, and nothing beats it. So "the method beats MibS" says either that
+# MibS was stopped or that it was wrong. At $n = 20$ time is not the cause, and the paper itself reports wrong optima.
 
 # %% [markdown] label="ex-claims-unpaired"
 # **Exercise (What pairing buys).** *Difficulty: medium.* Compute the 95% margin for ISNN minus GNN over all runs from

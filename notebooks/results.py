@@ -3,7 +3,7 @@
 #
 # How good are the answers of Algorithm 2, and what do they cost? This chapter reads both from the
 # [recorded runs](#reproduce), one question at a time. It covers the ground of the paper's Figures 4 to 7 and
-# 9 to 14. We only describe here, and the runs are those of our own set-up. [The next chapter](#claims) sets the
+# 9 to 14. We only describe here. [The next chapter](#claims) sets the
 # results against what the paper says, and measures how much the set-up matters.
 
 # %% [markdown]
@@ -27,9 +27,19 @@ from bilevel_lib.booktools import number, results_folder, say, show, table
 from bilevel_lib.experiments import figures
 from bilevel_lib.experiments.claims import out_of
 from bilevel_lib.experiments.intervals import Interval, interval
-from bilevel_lib.experiments.records import PHASE_COLUMNS, baselines, final, load, provenance
+from bilevel_lib.experiments.records import (
+    PHASE_COLUMNS,
+    baselines,
+    final,
+    headline,
+    load,
+    load_protocol,
+    mibs_time,
+    provenance,
+    share_finished,
+)
 
-authors = load(results_folder(), "paper", "authors")
+authors = headline(results_folder())
 runs = authors.table
 largest = runs.query("n == n.max() and follower == 'lp' and method == 'isnn'")
 one_run = largest[largest.replication == 0]
@@ -45,6 +55,15 @@ table(
     caption=f"One run at $n = {runs.n.max()}$, under the names that the records use. {made_by}",
 )
 
+# %% tags=["remove-input"]
+protocol = load_protocol(results_folder(), "protocol", "authors")
+whose = (
+    "follow [the authors' protocol](#sec-protocol)"
+    if protocol
+    else "are in [our own set-up](#sec-set-up), not the authors'"
+)
+say(f"**These runs {whose}.** They use {authors.set_up}. {share_finished(runs)}")
+
 # %% [markdown]
 # `proposal` is the leader's true objective at the tender that the network proposed. `objective` belongs to
 # the *incumbent*, the best point so far, so it can only fall, and `source` says where that point came from.
@@ -59,7 +78,8 @@ table(
 # [a later chapter](#how-far), which often prove it optimal too.
 
 # %% tags=["hide-input"]
-known = baselines().query("suite == 'authors'")
+known = runs.groupby(["follower", "n"], as_index=False).first()
+known = known.assign(mibs_finished=known.mibs_seconds < 0.99 * known.mibs_limit)
 known = known.assign(gap=(100 * (known.mibs_objective - known.best) / known.best.abs()).clip(0))
 table(
     {
@@ -73,7 +93,7 @@ table(
     },
     formats=dict.fromkeys(["best known", "MibS", "MibS above best (%)"], ".1f"),
     label="tab-references",
-    caption="The two reference values on the authors' instances. MibS had 300 s on one core. From `data/results/instances.csv`.",
+    caption=f"The two reference values on the authors' instances. MibS had {mibs_time(runs)} on one core.",
 )
 
 # %% tags=["remove-input"]
@@ -112,7 +132,9 @@ print(f"{Interval.of(values)}")
 # %% tags=["hide-input"]
 last = final(runs)
 show(
-    figures.differences(runs, "vs_best"),
+    figures.differences(
+        (protocol or authors).table, "vs_best"
+    ),  # with our changes as a further line
     label="fig-results-best",
     caption=f"Distance from the best known value after the last iteration. Lower is better. {made_by}",
     alt="Two panels, for the LP and the MILP follower, of the per cent above the best known value against n, for the GNN, the ISNN and MibS.",
@@ -176,8 +198,8 @@ table(
 # %% tags=["remove-input"]
 wins = {name: (summary[name].min(axis=1) < 0).sum() for name in ("mean", "min")}
 say(f"""Take the better network on each instance. Its average beats MibS on {out_of(wins["mean"], len(summary))}
-instances, and its best run on {wins["min"] or "none"}. Our MibS had 300 s and the authors' had an hour, so these figures are kinder to
-the method than theirs.""")
+instances, and its best run on {wins["min"] or "none"}. Our MibS had {mibs_time(runs)}, and the authors' had an hour.
+The less time it has, the better the method looks.""")
 
 # %% [markdown]
 # ### What further iterations add
@@ -305,8 +327,8 @@ left for a network to find. A proposal can also help without being the final ans
 for the next samples.""")
 
 # %% [markdown]
-# Where the GNN's share stays low on large instances, the cause may be ours: its single-level program is the harder
-# one, and we stop the solver early. [The next chapter](#sec-node-limit) looks into that.
+# A single-level program that is stopped before it has a point proposes nothing, and the GNN's is the harder one. So
+# where many are stopped, a low share is the solver's doing. [The next chapter](#sec-node-limit) looks into that.
 #
 # ## What does a run cost?
 #
@@ -383,9 +405,8 @@ if {"uniform", "enhanced"} <= set(found):
 #   well above the best known value, and further iterations close only a part of that distance.
 # - The seed and the instance both move a result by many points. Judge a method by an interval over both, and never
 #   by one run.
-# - On small instances the answer is a sample. On large ones the samples no longer find good tenders, and most
-#   of the ISNN's answers are its own proposals.
-# - A run takes seconds at every size, because it does a fixed amount of work and proves nothing.
+# - On small instances the answer is a sample. On large ones the samples cover less, which leaves more to the network.
+# - A run is quick at every size, because it does a bounded amount of work and proves nothing.
 #
 # ## Further reading
 #

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import shutil
 import signal
 import sys
 from collections.abc import Sequence
@@ -17,7 +18,9 @@ from .backends import Cluster, Local
 from .compare import Comparison, compare_folders
 from .controls import CONTROLS, methods_of, split
 from .exact_samples import with_exact_samples
-from .plan import PROFILES, RECORDED, SETTINGS, SUITES, Job, make_jobs
+from .own import OWN, digest, method_file, read_method
+from .plan import PROFILES, RECORDED, SEEDS_PER_FILE, SETTINGS, SUITES, Job, Profile, make_jobs
+from .records import read_table, share_finished
 from .sweep import sweep
 
 RERUN = Path("reruns/results")
@@ -46,8 +49,11 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser("run", help="run a profile, or resume it")
     run.add_argument("profile", choices=PROFILES)
-    run.add_argument("--suite", choices=SUITES, default="generated")
-    run.add_argument("--instances", type=Path, help="folder with the authors' workbooks")
+    run.add_argument("--suite", choices=(*SUITES, OWN), default="generated")
+    run.add_argument("--instances", type=Path, help="the authors' workbooks, or your own files")
+    run.add_argument(
+        "--method", metavar="FILE.py:FUNCTION", help="run this in place of the networks"
+    )
     run.add_argument("--results", type=Path, default=RERUN, help=f"where to write ({RERUN})")
     where = run.add_mutually_exclusive_group()
     where.add_argument("--workers", type=_count, help="runs at a time (one per core)")
@@ -58,6 +64,10 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--iterations", type=_count)
     run.add_argument("--max-nodes", type=_count, help="node limit of the single-level solve")
     run.add_argument("--engine", choices=ENGINES, help="solver of the single-level program (cbc)")
+    run.add_argument("--sampler", choices=("fast", "exact", "tabu"), help="of Algorithm 1")
+    run.add_argument(
+        "--exact-engine", choices=ENGINES, help="to time the exact sampler with (scip)"
+    )
     run.add_argument(
         "--controls", choices=CONTROLS, nargs="+", help="only these (profile controls)"
     )
@@ -65,6 +75,9 @@ def _parser() -> argparse.ArgumentParser:
     check = commands.add_parser("compare", help="set a rerun beside the recorded results")
     check.add_argument("--results", type=Path, default=RERUN, help=f"the rerun ({RERUN})")
     check.add_argument("--against", type=Path, default=RECORDED, help="another folder of results")
+    check.add_argument(
+        "--pair", nargs=2, metavar=("YOURS", "OTHER"), help="compare two different methods"
+    )
     check.add_argument("--figure", type=Path, help="where to draw it (comparison.png in the rerun)")
     check.add_argument(
         "--require-identical",
@@ -75,8 +88,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(options: argparse.Namespace) -> int:
+def _profile(options: argparse.Namespace) -> Profile:
+    """The profile, narrowed as the options say."""
     profile = PROFILES[options.profile]
+    if options.suite == OWN and (options.sizes or profile.table == "controls"):
+        raise InputError("the suite own runs every file that it is given: no --sizes, no controls")
+    if (options.suite == OWN or profile.table == "protocol") and (
+        options.replications or 0
+    ) > SEEDS_PER_FILE:
+        raise InputError(f"--replications may be at most {SEEDS_PER_FILE} here")
+    if options.method and profile.table != "runs":
+        raise InputError("--method applies only to the profiles quick, paper and large")
     if extra := set(options.sizes or ()) - set(profile.sizes):
         raise InputError(f"profile {options.profile} has n in {profile.sizes}, not {min(extra)}")
     profile = replace(
@@ -88,6 +110,10 @@ def _run(options: argparse.Namespace) -> int:
         if profile.table != "controls":
             raise InputError(f"--controls does not apply to the profile {options.profile}")
         profile = replace(profile, methods=methods_of(dict.fromkeys(options.controls)))
+    return profile
+
+
+def _jobs(options: argparse.Namespace, profile: Profile) -> list[Job]:
     settings = dict(SETTINGS[profile.table])
     for name in (name for table in SETTINGS.values() for name in table):
         if (value := getattr(options, name)) is not None:
@@ -95,7 +121,17 @@ def _run(options: argparse.Namespace) -> int:
                 flag = "--" + name.replace("_", "-")
                 raise InputError(f"{flag} does not apply to the profile {options.profile}")
             settings[name] = value
-    jobs = make_jobs(profile, options.suite, settings, options.instances)
+    if options.method is None:
+        return make_jobs(profile, options.suite, settings, options.instances)
+    name, source = read_method(options.method)
+    files, about = {method_file(name): source}, {name: {"digest": digest(source)}}
+    jobs = make_jobs(replace(profile, methods=(name,)), options.suite, settings, options.instances)
+    return [replace(job, files=files, own=job.own | about) for job in jobs]
+
+
+def _run(options: argparse.Namespace) -> int:
+    profile = _profile(options)
+    jobs = _jobs(options, profile)
     _require_engines(jobs)
     jobs = [with_exact_samples(job, options.results) for job in jobs]
     backend = (
@@ -106,6 +142,8 @@ def _run(options: argparse.Namespace) -> int:
     with closing(backend):
         failed = sweep(jobs, options.results, backend, f"{options.profile}, {options.suite}")
     table = options.results / profile.table
+    if profile.table == "protocol" and (records := read_table(options.results, "protocol")):
+        print(share_finished(records.table))
     if failed:
         print(f"{len(failed)} runs failed; {table}.json says why. Run again to retry them.")
         return 1
@@ -115,19 +153,22 @@ def _run(options: argparse.Namespace) -> int:
 
 def _require_engines(jobs: list[Job]) -> None:
     """Fail before the first run if a solver is missing."""
-    load_engine(jobs[0].settings.get("engine", "cbc"))
+    for name in ("engine", "exact_engine"):
+        load_engine(jobs[0].settings.get(name, "cbc"))
+    if jobs[0].profile.methods == ("mibs",) and not shutil.which("mibs"):
+        raise InputError("no executable named 'mibs' was found on the PATH; install MibS first")
     if jobs[0].table == "controls":
         methods = {method for job in jobs for method, _ in job.tasks}
-        if any(split(method)[1].needs_gurobi for method in methods):
+        if any(split(method)[1].to_the_end for method in methods):
             try:
                 load_engine("gurobi")
             except InputError as error:
-                others = " ".join(name for name, c in CONTROLS.items() if not c.needs_gurobi)
+                others = " ".join(name for name, c in CONTROLS.items() if not c.to_the_end)
                 raise InputError(f"{error}. These run without it: --controls {others}") from error
 
 
 def _compare(options: argparse.Namespace) -> int:
-    report, comparison = compare_folders(options.results, options.against)
+    report, comparison = compare_folders(options.results, options.against, options.pair)
     if comparison is not None and len(comparison.differences):
         _draw(comparison, options.figure, options.results)
     print(report)

@@ -1,7 +1,8 @@
 """The paper's experimental claims, each as a test on the records of one suite.
 
 A claim is split into parts, and a 95% interval decides each part or leaves it undecided. A test
-that concerns objectives takes the column to judge by: ``vs_mibs`` or ``vs_best``.
+that concerns objectives takes the column to judge by: ``vs_mibs``, ``vs_hour`` or ``vs_best``.
+The rules were fixed before any run of the authors' protocol was recorded.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .intervals import Answer, Interval, every, interval, intervals, units
-from .records import INSTANCE, PHASE_COLUMNS, final
+from .records import INSTANCE, PHASE_COLUMNS, RUN, final
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Finding:
 
     parts: tuple[Answer, ...] = ()
     evidence: str = "These runs are not in the records."
+    #: The averages alone, in a few words, for a table.
+    figure: str = "–"
 
     @property
     def verdict(self) -> str:
@@ -78,6 +81,10 @@ def _listed(table: pd.DataFrame, *sizes: int) -> str:
     return ", ".join(f"{Interval.of(table[n])} at $n = {n}$" for n in sizes)
 
 
+def _means(table: pd.DataFrame, *sizes: int) -> str:
+    return ", ".join(f"{Interval.of(table[n]).text()}% at {n}" for n in sizes)
+
+
 def _trend(table: pd.DataFrame) -> Interval:
     """The slope, for ten more bits, of a line fitted to each unit's values."""
     slopes = [np.polyfit(table.columns, values, 1)[0] for values in table.dropna().to_numpy()]
@@ -94,6 +101,7 @@ def optimal_at_ten(runs: pd.DataFrame, reference: str = "vs_best") -> Finding:
         tuple(map(bool, optimal.groupby(rows.method).all())),
         f"After one iteration, {out_of(optimal.sum(), len(rows))} runs are optimal. In "
         f"{out_of(sampled, len(rows))}, the optimum was in hand before any network was trained.",
+        f"optimal in {out_of(optimal.sum(), len(rows))} runs",
     )
 
 
@@ -109,6 +117,7 @@ def large_lp_differences(runs: pd.DataFrame, reference: str = "vs_mibs") -> Find
         ),
         f"The difference in per cent is {_listed(table, 20, 30, 40, 50, 60)}. "
         f"The three sizes minus the other two is {contrast} points.",
+        _means(table, 20, 30, 40, 50, 60),
     )
 
 
@@ -122,6 +131,7 @@ def iterations_help(runs: pd.DataFrame, reference: str = "vs_mibs") -> Finding:
         (mean.above(0), trend.below(0)),
         f"From the first iteration to the last, the difference falls by {mean} points. "
         f"That fall changes by {trend:+.1f} points for every ten bits.",
+        f"a fall of {mean.text()} points, changing by {trend.text('+.0f')} for ten more bits",
     )
 
 
@@ -137,7 +147,22 @@ def isnn_beats_gnn(runs: pd.DataFrame, reference: str = "vs_mibs") -> Finding:
         (mean.below(0), at_best.below(0), wide.below(-10)),
         f"ISNN minus GNN is {mean:+.1f} points on average, {at_best:+.1f} between their best "
         f"runs, and {wide:+.1f} on average from $n = 40$ up.",
+        f"ISNN minus GNN is {mean.text('+.0f')} points, and {wide.text('+.0f')} from 40 up",
     )
+
+
+def with_exact_times(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs beside which the exact sampler was timed, as if it had drawn all their samples.
+
+    A timing that found no sample counts as one, which makes the time too short.
+    """
+    if "exact_seconds" not in runs:
+        return runs.iloc[:0]
+    rows = runs.dropna(subset="exact_seconds")
+    drawn = rows.samples - rows.groupby(RUN).samples.shift(fill_value=0)
+    rows = rows.assign(sampling_seconds=drawn * rows.exact_seconds / rows.exact_samples.clip(1))
+    spent = rows[PHASE_COLUMNS].sum(axis=1)
+    return rows.assign(seconds=spent.groupby([rows[name] for name in RUN]).cumsum())
 
 
 def time_is_linear(runs: pd.DataFrame) -> Finding:
@@ -152,6 +177,7 @@ def time_is_linear(runs: pd.DataFrame) -> Finding:
         (every([ratio.above(2 / 3 * last), ratio.below(4 / 3 * last)]), share.above(50)),
         f"All {last} iterations take {ratio} times as long as the first, "
         f"and sampling takes {share:.0f} per cent of the time.",
+        f"{ratio.text('.1f')} times as long for {last} iterations; sampling takes {share.text()}%",
     )
 
 
@@ -161,22 +187,30 @@ def faster_than_mibs(runs: pd.DataFrame) -> Finding:
         return Finding()
     groups = [group for _, group in rows.groupby([*INSTANCE, "method"])]
     times = [(interval(group, "seconds"), group.mibs_seconds.min()) for group in groups]
+    slowest = max((ours for ours, _ in times), key=lambda t: t.mean)
     return Finding(
         (every(ours.below(theirs) for ours, theirs in times),),
-        f"The slowest average is {max((ours for ours, _ in times), key=lambda t: t.mean)} s, "
+        f"The slowest average is {slowest} s, "
         f"and MibS's shortest run takes {rows.mibs_seconds.min():.0f} s.",
+        f"at most {slowest.text()} s, against {rows.mibs_seconds.min():.0f} s",
     )
 
 
 def milp_is_accurate(runs: pd.DataFrame, reference: str = "vs_mibs") -> Finding:
     if not _has(table := _best_setting(runs, "milp", reference), 20, 40, 50, 60):
         return Finding()
+    # No run can beat a reference that is the proved optimum, whatever an interval allows.
+    rows = runs[(runs.follower == "milp") & runs.n.isin([20, 40, 50])].dropna(subset=reference)
+    is_optimum = rows.proven.eq(True) & ((rows[reference] - rows.vs_best).abs() < 0.01)
+    unbeatable = [f"$n = {n}$" for n, holds in is_optimum.groupby(rows.n).all().items() if holds]
     return Finding(
         (
             every(found.below(5) for found in _each(table, 20, 40, 50, 60)),
-            every(found.below(0) for found in _each(table, 20, 40, 50)),
+            not unbeatable and every(found.below(0) for found in _each(table, 20, 40, 50)),
         ),
-        f"The difference in per cent is {_listed(table, 20, 40, 50, 60)}.",
+        f"The difference in per cent is {_listed(table, 20, 40, 50, 60)}."
+        + (f" At {' and '.join(unbeatable)} the reference is the optimum." if unbeatable else ""),
+        _means(table, 20, 40, 50, 60),
     )
 
 
@@ -195,6 +229,8 @@ def sampler_yields(counts: pd.DataFrame) -> Finding:
         (every([rise.above(twofold), fall.above(twofold)]), fit.below(-0.9)),
         f"From one size to the next, the blind yield rises by up to {rise} powers of ten and falls "
         f"by up to {fall}. The enhanced yield's correlation with $n$ is {fit:.2f}.",
+        f"the blind yield moves up to {10 ** max(rise.mean, fall.mean):.0f}-fold; "
+        f"a correlation of {fit.text('.2f')}",
     )
 
 
@@ -206,4 +242,5 @@ def difference_grows(runs: pd.DataFrame, reference: str = "vs_mibs") -> Finding:
         (trend.above(0), every(found.above(5) for found in _each(table, 100, 120))),
         f"The difference in per cent is {_listed(table, 60, 80, 100, 120)}. "
         f"It changes by {trend:+.1f} points for every ten bits.",
+        _means(table, 60, 80, 100, 120),
     )

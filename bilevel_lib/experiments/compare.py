@@ -5,6 +5,7 @@ the difference within a pair is as likely to be positive as negative. Wilcoxon's
 asks whether it is, once for each method, and the methods share the level equally.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,9 +14,10 @@ import pandas as pd
 from scipy import stats
 
 from ..errors import InputError
+from .controls import NETWORKS
 from .intervals import Interval
-from .plan import RECORDED
-from .records import INSTANCE, PHASE_COLUMNS, RUN, Records, read_table
+from .plan import RACES, RECORDED, SETTINGS
+from .records import INSTANCE, PHASE_COLUMNS, RUN, Records, final, read_table
 
 #: How often a faithful rerun is called different, at most.
 LEVEL = 0.05
@@ -142,27 +144,51 @@ class Comparison:
         return summary.round(2).to_string()
 
 
-def compare_folders(folder: Path, reference: Path = RECORDED) -> tuple[str, Comparison | None]:
-    """A report on all that two folders have in common, and the comparison of their runs."""
+def compare_folders(
+    folder: Path, reference: Path = RECORDED, pair: Sequence[str] | None = None
+) -> tuple[str, Comparison | None]:
+    """A report on all that two folders have in common, and the comparison of their runs.
+
+    With ``pair``, the final answers of its first method in ``folder`` are set beside those of
+    its second in ``reference``.
+    """
     common: dict[str, tuple[Records, Records]] = {}
-    for table in ("sampling", "runs", "controls"):
+    for table in SETTINGS:
         if (mine := read_table(folder, table)) and (theirs := read_table(reference, table)):
             common[table] = mine, theirs
     if not common:
         raise InputError(f"{folder} and {reference} have no table of results in common")
     parts = [
         f"Note, {table}: {name} is {value} in the rerun and {other} in the record."
-        for table, pair in common.items()
-        for name, (value, other) in _changed(*pair, "settings").items()
+        for table, both in common.items()
+        for name, (value, other) in _changed(*both, "settings").items()
     ]
-    if race := common.pop("sampling", None):
+    for race in filter(None, [common.pop(table, None) for table in RACES]):
         parts.append(_race(race[0].table, race[1].table))
     if not common:
         return "\n\n".join(parts), None
-    changed = {name for pair in common.values() for name in _changed(*pair, "instances")}
-    rerun, record = (pd.concat([pair[k].table for pair in common.values()]) for k in (0, 1))
+    changed = {name for both in common.values() for name in _changed(*both, "instances")}
+    rerun, record = (
+        pd.concat([_named(table, both[k].table) for table, both in common.items()]) for k in (0, 1)
+    )
+    if pair:
+        rerun = _final_of(rerun, pair[0], folder)
+        record = _final_of(record, pair[1], reference).assign(method=pair[0])
     comparison = Comparison.of(rerun, record, tuple(sorted(changed)))
     return "\n\n".join([*parts, comparison.report()]), comparison
+
+
+def _named(table: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Two tables have a method ``isnn``. The protocol's becomes ``isnn+protocol``."""
+    clashes = rows.method.isin(NETWORKS) & (table == "protocol")
+    return rows.assign(method=rows.method.mask(clashes, rows.method + "+protocol"))
+
+
+def _final_of(rows: pd.DataFrame, method: str, folder: Path) -> pd.DataFrame:
+    if method not in set(rows.method):
+        known = ", ".join(sorted(set(rows.method)))
+        raise InputError(f"{folder} has no run of the method {method}; it has {known}")
+    return final(rows[rows.method == method]).assign(iteration=1)
 
 
 def compare(folder: Path, reference: Path = RECORDED) -> str:

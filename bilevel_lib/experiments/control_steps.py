@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -20,29 +21,29 @@ from ..neural import Proposal, Steps
 from ..neural.blind_sampling import BLOCK
 from ..neural.sampling import Pool, enhanced_sampling
 from ..neural.single_level import single_level
-from .controls import Control
+from .controls import BIG_M, Control
 from .exact_samples import read_set, set_name
 
 #: Uniform sampling gives up after this many draws for each sample asked for.
 DRAWS_PER_SAMPLE = 10_000
-#: The M of every neuron in the authors' code.
-RELEASED_BIG_M = 10.0
 
 
 def steps_of(control: Control, max_nodes: int, engine: Engine) -> Steps:
-    """Algorithm 2's training and single-level step under a control."""
+    """Algorithm 2's steps under a control."""
+    steps = Steps(sampler="exact" if control.sampler == "exact" else "tabu")
     if control.model == "plane":
-        return Steps(train=lambda x, phi, kind, seed: fit_plane(x, phi))
+        return replace(steps, train=lambda x, phi, kind, seed: fit_plane(x, phi))
     if control.model == "released":
-        return Steps(train=_fit_as_released, propose=partial(_with_fixed_m, max_nodes, engine))
-    return Steps()
+        propose = partial(_with_fixed_m, max_nodes, engine)
+        return replace(steps, train=train_as_authors, propose=propose)
+    return steps
 
 
 def sampling_of(control: Control, seed: int) -> Callable[[Pool, int, float], object]:
-    """Algorithm 1 under a control. Exact samples are read from the working directory."""
+    """Algorithm 1 under a control. Stored exact samples are read from the working directory."""
     if control.sampler == "uniform":
         return _uniform_samples
-    if control.sampler == "exact":
+    if control.sampler == "exact" and Path(set_name(seed)).exists():
         return partial(_stored_samples, Path(set_name(seed)))
     return partial(enhanced_sampling, max_updates=control.max_updates)
 
@@ -62,7 +63,7 @@ def _uniform_samples(pool: Pool, count: int, _: float) -> None:
 
 
 def _stored_samples(path: Path, pool: Pool, count: int, f_ub: float) -> None:
-    """Label the tenders that :mod:`exact_samples` drew."""
+    """Label the tenders of a stored set."""
     drawn = read_set(path)
     if not math.isclose(math.inf if drawn["f_ub"] is None else drawn["f_ub"], f_ub, abs_tol=1e-6):
         raise InputError(f"{path} was drawn under f_ub = {drawn['f_ub']}, and this run has {f_ub}")
@@ -70,15 +71,16 @@ def _stored_samples(path: Path, pool: Pool, count: int, f_ub: float) -> None:
         pool.add(x)
 
 
-def _fit_as_released(x: ArrayLike, phi: ArrayLike, kind: Kind, seed: int) -> Network:
-    from ..fast.authors_training import train_as_authors  # numba is slow to load
+def train_as_authors(x: ArrayLike, phi: ArrayLike, kind: Kind, seed: int) -> Network:
+    """The authors' training, loaded on first use because numba is slow to load."""
+    from ..fast import authors_training
 
-    return train_as_authors(x, phi, kind, seed)
+    return authors_training.train_as_authors(x, phi, kind, seed)
 
 
 def _with_fixed_m(nodes: int, engine: Engine, problem: Problem, network: Network) -> Proposal:
     form = normal_form(problem)
-    solution = single_level(form, network, max_nodes=nodes, engine=engine, big_m=RELEASED_BIG_M)
+    solution = single_level(form, network, max_nodes=nodes, engine=engine, big_m=BIG_M)
     return Proposal.of(form, solution)
 
 

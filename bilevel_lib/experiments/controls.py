@@ -11,6 +11,10 @@ from typing import Literal
 NETWORKS = ("gnn", "isnn")
 #: Gurobi's budget for a program that is to be solved to the end. Some programs exhaust it too.
 GUROBI_NODES = 100_000
+#: The M of every neuron in the authors' code, and the time that the paper gives MibS.
+BIG_M, MIBS_SECONDS = 10.0, 3600.0
+#: The one method that carries our own changes, beside the authors' two networks.
+OURS = "isnn+ours"
 
 
 def _sizes(follower: str, *sizes: int) -> tuple[tuple[str, int], ...]:
@@ -34,10 +38,6 @@ class Control:
     #: Whether it stops after the first iteration.
     first_only: bool = False
     networks: tuple[str, ...] = NETWORKS
-
-    @property
-    def needs_gurobi(self) -> bool:
-        return self.to_the_end or self.sampler == "exact"
 
     def covers(self, follower: str, n: int, replication: int) -> bool:
         return (follower, n) in self.instances and replication < self.seeds

@@ -8,10 +8,8 @@ from .claims import network_pairs
 from .controls import CONTROLS, NETWORKS
 from .intervals import Interval, interval
 from .plan import RECORDED
+from .records import FINISHED as FINISHED
 from .records import INSTANCE, load
-
-#: How a single-level program ends if nothing stops it.
-FINISHED = ("optimal", "infeasible")
 
 
 def control_runs(folder: Path) -> pd.DataFrame:
@@ -84,5 +82,6 @@ def moved_by(runs: pd.DataFrame, both: pd.DataFrame, control: str) -> pd.DataFra
     points = runs.method.map(mine.groupby("method").effect.mean()).fillna(0.0)
     return runs.assign(
         vs_best=runs.vs_best + points,
+        vs_hour=runs.vs_best + points,
         vs_mibs=runs.vs_mibs + points * (runs.best / runs.mibs_objective).abs(),
     )

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 
 from ..booktools import COLORS, WIDTH
 from .compare import Comparison
+from .controls import OURS
 from .intervals import intervals
-from .records import PHASE_COLUMNS, SUITE_TITLES, final
+from .records import PHASE_COLUMNS, SUITE_TITLES, final, mibs_time
 
 REFERENCES = {"vs_mibs": "above MibS (%)", "vs_best": "above best known (%)"}
 SAMPLERS = {"uniform": "uniform", "lhs": "Latin hypercube", "enhanced": "enhanced"}
@@ -20,6 +21,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "gnn": {"color": COLORS["gnn"], "marker": "o", "label": "GNN"},
     "isnn": {"color": COLORS["isnn"], "marker": "s", "label": "ISNN"},
     "plane": {"color": COLORS["green"], "marker": "^", "label": "plane"},
+    OURS: {"color": COLORS["green"], "marker": "^", "label": "ISNN, our changes"},
 }
 MIBS: dict[str, Any] = {"color": COLORS["mibs"], "marker": "D", "linestyle": "--"}
 SIZE = "bits in the tender, $n$"
@@ -48,10 +50,19 @@ def _with_legend(figure: Figure) -> Figure:
     return figure
 
 
+def _look(method: str, k: int = 0) -> dict[str, Any]:
+    """The look of a network, or of the k-th method that is none."""
+    color, marker = (("green", "^"), ("purple", "v"), ("orange", "P"), ("sky", "X"))[k % 4]
+    return LOOKS.get(method, {"color": COLORS[color], "marker": marker, "label": method})
+
+
 def _networks(rows: pd.DataFrame) -> Iterator[tuple[int, dict[str, Any], pd.DataFrame]]:
-    """For each network: the side to which its marks move, their look, and its rows."""
+    """For each network and further method: how far its marks move, their look, and its rows."""
     for side, kind in ((-1, "gnn"), (1, "isnn")):
-        yield side, LOOKS[kind], rows[rows.method == kind]
+        if (rows.method == kind).any():
+            yield side, LOOKS[kind], rows[rows.method == kind]
+    for k, method in enumerate(sorted(set(rows.method) - {"gnn", "isnn"})):
+        yield 2 * k, _look(method, k), rows[rows.method == method]
 
 
 def _means(ax: Axes, rows: pd.DataFrame, column: str, by: str, shift: float, **look: Any) -> None:
@@ -78,9 +89,9 @@ def differences(runs: pd.DataFrame, reference: str) -> Figure:
     def draw(ax: Axes, rows: pd.DataFrame) -> None:
         ax.axhline(0, color=COLORS["black"], linewidth=0.8)
         network_means(ax, rows, reference)
-        if reference == "vs_best":
+        if reference == "vs_best" and rows.mibs_objective.notna().any():
             several = rows.draw.nunique() > 1
-            mibs_distance(ax, rows, "MibS after 300 s" + several * ", first draw")
+            mibs_distance(ax, rows, f"MibS after {mibs_time(rows)}" + several * ", first draw")
 
     return _panels(runs, REFERENCES[reference], draw)
 
@@ -136,7 +147,9 @@ def times(runs: pd.DataFrame) -> Figure:
 
     def draw(ax: Axes, rows: pd.DataFrame) -> None:
         network_means(ax, rows, "seconds")
-        ax.plot(rows.groupby("n").mibs_seconds.first(), label="MibS, stopped at 300 s", **MIBS)
+        if rows.mibs_seconds.notna().any():
+            label = f"MibS, stopped at {mibs_time(rows)}"
+            ax.plot(rows.groupby("n").mibs_seconds.first(), label=label, **MIBS)
         ax.set_yscale("log")
 
     return _panels(runs, "seconds", draw)
@@ -218,7 +231,7 @@ def comparisons(found: dict[str, Comparison]) -> Figure:
         tests = comparison.tests
         for k, test in enumerate(tests.itertuples()):
             values = comparison.differences.xs(test.method, level="method")
-            color = LOOKS[test.method.partition("+")[0]]["color"]
+            color = _look(test.method.partition("+")[0])["color"]
             ax.scatter(k + np.linspace(-0.3, 0.1, len(values)), values, 8, color, alpha=0.7)
             margin = np.nan_to_num(test.mean.margin)
             ax.errorbar(k + 0.25, test.mean.mean, margin, fmt="D", capsize=3, color=COLORS["black"])

@@ -41,6 +41,10 @@ class Interval:
         """Whether the true mean is less than ``threshold``; None if the interval allows both."""
         return Interval(-self.mean, self.margin, self.count).above(-threshold)
 
+    def text(self, spec: str = ".0f") -> str:
+        """The mean without its margin."""
+        return format(Interval(self.mean, math.nan, self.count), spec)
+
     def __format__(self, spec: str) -> str:
         if math.isnan(self.mean):
             return "–"

@@ -1,17 +1,13 @@
 """One run of an experiment, as the parameterised notebooks call it."""
 
-import hashlib
 import json
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .._environment import environment
 from .._files import atomic_write
-from .._types import Bits
 from ..engines import Engine
 from ..follower.run import Run
 from ..formats import generate
@@ -21,20 +17,24 @@ from ..model.result import Iteration, Result
 from ..networks.network import Kind
 from ..neural import sample
 from ..neural.algorithm import PHASES, Steps, neural_bilevel
-from ..neural.sampling import Pool, Sampler, enhanced_sampling
-from .control_steps import plane_error, sampling_of, steps_of
+from ..neural.sampling import Pool, SamplerChoice, enhanced_sampling
+from .control_steps import plane_error, sampling_of, steps_of, train_as_authors
 from .controls import GUROBI_NODES, split
+from .own import digest
 
 Row = dict[str, Any]
-RECORDED_STEPS = Steps()
+#: The profiles ``quick``, ``paper``, ``large`` and ``sampling`` were recorded with these.
+RECORDED_STEPS = Steps(sampler="tabu")
 
 
-def warm_up() -> None:
+def warm_up(sampler: SamplerChoice = "tabu", authors_training: bool = False) -> None:
     """Load torch and the compiled code, so that no run is charged for it."""
     from ..networks import train
 
-    samples = sample(generate(20, follower="milp"), 10, progress=False)
+    samples = sample(generate(20, follower="milp"), 10, sampler=sampler, progress=False)
     train(samples.x, samples.phi, "gnn", epochs=1)
+    if authors_training:
+        train_as_authors(samples.x, samples.phi, "gnn", 0)
 
 
 def neural_rows(
@@ -94,12 +94,8 @@ def _about_fit(step: Iteration | None, is_first: bool) -> Row:
     return {
         "plane_error": round(plane_error(step.x, step.phi), 4),
         "bend": round(float(bend), 4),
-        "samples_digest": _digest(step.x) if is_first else None,
+        "samples_digest": digest(step.x.tobytes()) if is_first else None,
     }
-
-
-def _digest(x: Bits) -> str:
-    return hashlib.sha256(x.astype(np.uint8).tobytes()).hexdigest()[:16]
 
 
 def control_rows(
@@ -121,10 +117,22 @@ def control_rows(
     return neural_rows(problem, kind, seed, samples, iterations, max_nodes, engine, *steps)
 
 
-def sampling_rows(problem: Problem, method: Sampler, seed: int, seconds: float) -> list[Row]:
+def sampling_rows(
+    problem: Problem,
+    method: Any,
+    seed: int,
+    seconds: float,
+    sampler: SamplerChoice = "tabu",
+    engine: Engine = "cbc",
+) -> list[Row]:
     """Count the distinct feasible samples that ``method`` finds in ``seconds``."""
+    how: dict[str, Any] = {"sampler": sampler} if method == "enhanced" else {}
+    if how and sampler == "exact":
+        how["engine"] = engine
     start = time.perf_counter()
-    found = sample(problem, None, method=method, seed=seed, time_limit=seconds, progress=False)
+    found = sample(
+        problem, None, method=method, seed=seed, time_limit=seconds, progress=False, **how
+    )
     elapsed = round(time.perf_counter() - start, 3)
     counts = {"samples": len(found), "tries": found.tries}
     return [{**counts, "exhausted": found.exhausted, "seconds": elapsed}]

@@ -9,9 +9,9 @@ from typing import Any
 from .. import __version__
 from .._files import atomic_write
 from ..errors import InputError
-from .plan import FIXED, Job, Key, fingerprint
+from .plan import FIXED, Job, Key
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 KEY_COLUMNS = ("suite", "follower", "n", "method", "replication")
 _PARTS = {
     "settings": dict,
@@ -19,6 +19,12 @@ _PARTS = {
     "environments": list,
     "sittings": list,
     "failures": dict,
+}
+#: Before version 3 there was one sampler, and the table's name told the set-up.
+_IMPLIED_BEFORE_3 = {
+    "runs": {"sampler": "tabu", "set_up": "ours"},
+    "controls": {"sampler": "tabu", "set_up": "controls"},
+    "sampling": {"sampler": "tabu"},
 }
 
 
@@ -29,7 +35,7 @@ def key_of(row: dict[str, Any]) -> Key:
 def read_metadata(folder: Path, table: str) -> dict[str, Any] | None:
     """What ``table`` in ``folder`` was made with; None if the folder has no such table.
 
-    Version 1 comes back as version 2. The file is left as it is.
+    An earlier version comes back as the present one. The file is left as it is.
     """
     path = folder / f"{table}.json"
     if not path.exists():
@@ -41,15 +47,16 @@ def read_metadata(folder: Path, table: str) -> dict[str, Any] | None:
         version = metadata["format_version"]
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path} is not a record of a sweep: {error}") from error
-    if version not in (1, FORMAT_VERSION):
+    if version not in (1, 2, FORMAT_VERSION):
         raise InputError(f"{path} has format {version}, which needs a newer bilevel_lib")
     for name, kind in _PARTS.items():
         if not isinstance(metadata.get(name), kind):
             raise InputError(f"{path} is not a record of a sweep: it lacks its {name}")
     if version == 1:
-        implied = {"revision": 1} | ({"engine": "cbc"} if table == "runs" else {})
-        metadata |= {"format_version": FORMAT_VERSION, "settings": metadata["settings"] | implied}
-    return metadata
+        metadata["settings"] |= {"revision": 1} | ({"engine": "cbc"} if table == "runs" else {})
+    if version < 3:
+        metadata["settings"] |= _IMPLIED_BEFORE_3.get(table, {})
+    return {"own": {}, **metadata, "format_version": FORMAT_VERSION}
 
 
 class Store:
@@ -62,6 +69,7 @@ class Store:
             "format_version": FORMAT_VERSION,
             **{name: kind() for name, kind in _PARTS.items()},
             "settings": settings | self._code,
+            "own": {},
         }
         self._require(settings)
         self._rows: dict[Key, list[dict[str, Any]]] = {}
@@ -81,10 +89,13 @@ class Store:
         """Make sure that the job's rows can stand beside those that are here."""
         if job.without(self.finished).tasks:
             self._require(self._code)
-        for draw, problem in job.problems.items():
-            name, digest = job.instance(draw), fingerprint(problem)
+        for draw in job.problems:
+            name, digest = job.instance(draw), job.digest(draw)
             if self.metadata["instances"].setdefault(name, digest) != digest:
                 self._refuse(f"another instance under the name {name}")
+        for name, about in job.own.items():
+            if self.metadata["own"].setdefault(name, about) != about:
+                self._refuse(f"another file for {name}")
 
     def add(self, report: dict[str, Any]) -> None:
         """Keep one run's rows, or its failure. A run that is already there stays as it is."""
@@ -106,7 +117,9 @@ class Store:
         self._rows[key] = [head | row | tail for row in report["rows"]]
         rows = [row for key in sorted(self._rows) for row in self._rows[key]]
         text = io.StringIO()
-        writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+        writer = csv.DictWriter(
+            text, list({name: None for row in rows for name in row}), lineterminator="\n"
+        )
         writer.writeheader()
         writer.writerows(rows)
         self._write(f"{self.table}.csv", text.getvalue().encode())

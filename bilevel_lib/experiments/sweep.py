@@ -1,5 +1,6 @@
 """Run the jobs that a folder of results still lacks."""
 
+import math
 import time
 from collections import Counter
 from contextlib import suppress
@@ -12,7 +13,7 @@ from tqdm import tqdm
 
 from ..errors import InputError
 from .backends import Local
-from .plan import Job, Key, spread
+from .plan import Job, Key, expected_seconds, spread
 from .store import KEY_COLUMNS, Store, key_of
 from .worker import Outcome, Report
 
@@ -39,6 +40,15 @@ def sweep(jobs: list[Job], folder: Path, backend: Local, label: str) -> set[Key]
         return _Sweep(jobs, store, backend, label).run()
 
 
+def _forecast(jobs: list[Job], workers: int) -> str:
+    count = sum(len(job.tasks) for job in jobs)
+    if jobs[0].own:
+        return f"Runs to make: {count}. Their time depends on your methods and instances."
+    minutes = math.ceil(expected_seconds(jobs) / 60 / min(workers, count))
+    span = f"{minutes} min" if minutes < 120 else f"{minutes / 60:.0f} hours"
+    return f"Runs to make: {count}, {workers} at a time. Expect about {span} on idle cores."
+
+
 class _Sweep:
     def __init__(self, jobs: list[Job], store: Store, backend: Local, label: str) -> None:
         self.jobs, self.store, self.backend, self.label = jobs, store, backend, label
@@ -50,6 +60,8 @@ class _Sweep:
     def run(self) -> set[Key]:
         start, before = time.perf_counter(), len(self.wanted & self.store.finished)
         missing = [left for job in self.jobs if (left := job.without(self.store.finished)).tasks]
+        if missing:
+            print(_forecast(missing, self.backend.workers), flush=True)
         bar = tqdm(total=len(self.wanted), initial=before, desc=self.label, unit="run", smoothing=0)
         try:
             for job in spread(missing, self.backend.workers):

@@ -1,7 +1,7 @@
 """The paper's nine claims in words, and the verdict that the records give on each."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -9,11 +9,12 @@ import pandas as pd
 
 from . import claims
 from .claims import Finding
-from .controls import THEIR_SET_UP
+from .controls import MIBS_SECONDS, NETWORKS, THEIR_SET_UP
 from .effects import control_runs, moved_by, paired_controls
-from .records import load
+from .plan import RECORDED
+from .records import load, load_protocol, read_table
 
-#: The verdict on a claim that measures the speed of a sampler, since ours is not the authors'.
+#: The verdict on a claim that measures the speed of a sampler, until the exact one has been timed.
 NOT_COMPARABLE = "not comparable"
 
 
@@ -21,6 +22,8 @@ NOT_COMPARABLE = "not comparable"
 class Claim:
     """What the paper says, the parts that we test, and the runs that test them."""
 
+    #: The claim in a few plain words, to follow "that".
+    gist: str
     statement: str
     parts: tuple[str, ...]
     test: Callable[..., Finding]
@@ -28,17 +31,19 @@ class Claim:
     about_speed: bool = False
     #: The suite that decides it.
     suite: str = "authors"
-    #: Whether the runs with the authors' training and solver decide it.
+    #: Whether the controls with the authors' training decide it, until the protocol does.
     in_their_set_up: bool = False
 
 
 CLAIMS = (
     Claim(
+        "the method is exact at ten bits",
         "At $n = 10$ both networks find the optimum in every replication.",
         ("every GNN run is optimal", "every ISNN run is optimal"),
         claims.optimal_at_ten,
     ),
     Claim(
+        "three of the LP instances are much harder than the rest",
         "With an LP follower, the sizes at which the difference exceeds 15% are 30, 50 and 60.",
         (
             "it exceeds 15% at each of those three",
@@ -49,12 +54,14 @@ CLAIMS = (
         in_their_set_up=True,
     ),
     Claim(
+        "further iterations bring gains that shrink as the instances grow",
         "More iterations lower the average difference, by less as $n$ grows.",
         ("the difference falls", "the fall shrinks as $n$ grows"),
         claims.iterations_help,
         in_their_set_up=True,
     ),
     Claim(
+        "the ISNN beats the GNN by a wide margin",
         "With an LP follower the ISNN beats the GNN, by more than 10 points from $n = 40$ up.",
         (
             "it is better on average",
@@ -65,18 +72,21 @@ CLAIMS = (
         in_their_set_up=True,
     ),
     Claim(
+        "sampling takes most of the time",
         "Time is about linear in the iterations, and sampling takes most of it.",
         ("the time is within a third of linear", "sampling takes more than half"),
         claims.time_is_linear,
         about_speed=True,
     ),
     Claim(
+        "the method is faster than MibS",
         "The method is faster than MibS from $n = 40$ up.",
         ("the average run ends before MibS on every instance",),
         claims.faster_than_mibs,
         about_speed=True,
     ),
     Claim(
+        "the method matches or beats MibS with an integer follower",
         "With a MILP follower the difference is under 5% except at $n = 30$, "
         "and MibS is beaten at $n = 20$, 40 and 50.",
         ("it is under 5% at each of 20, 40, 50 and 60", "it is negative at each of 20, 40 and 50"),
@@ -84,6 +94,7 @@ CLAIMS = (
         in_their_set_up=True,
     ),
     Claim(
+        "enhanced sampling has a steadier yield than blind sampling",
         "Blind sampling's yield is erratic, and enhanced sampling's falls about linearly in $n$.",
         (
             "from one size to the next, the blind yield both doubles and halves",
@@ -94,6 +105,7 @@ CLAIMS = (
         about_speed=True,
     ),
     Claim(
+        "the answers get worse as the instances grow to 120 bits",
         "Up to $n = 120$ the difference grows, and it passes 5% from $n = 100$ up.",
         ("it grows from $n = 60$ to 120", "it exceeds 5% at 100 and at 120"),
         claims.difference_grows,
@@ -105,7 +117,11 @@ CLAIMS = (
 
 @dataclass(frozen=True)
 class Ends:
-    """A claim's findings at the two ends of the range in which MibS would be after an hour."""
+    """A claim's findings at the two ends of the range in which MibS would be after an hour.
+
+    Where MibS has had its hour, both ends are that run. The paper's own run of MibS need not lie
+    in this range: it reported wrong optima with a MILP follower.
+    """
 
     against_mibs: Finding
     against_best: Finding
@@ -114,7 +130,7 @@ class Ends:
     def of(cls, claim: Claim, rows: pd.DataFrame) -> "Ends":
         if claim.about_speed:
             return cls(claim.test(rows), claim.test(rows))
-        return cls(claim.test(rows, "vs_mibs"), claim.test(rows, "vs_best"))
+        return cls(claim.test(rows, "vs_mibs"), claim.test(rows, "vs_hour"))
 
     @property
     def both(self) -> Finding:
@@ -125,8 +141,9 @@ class Ends:
 class Judgement:
     """A claim's findings in our set-up, in the authors', and over all generated draws.
 
-    The runs in the authors' set-up still use our sampler. ``with_their_sampler`` is the finding on
-    those runs after they are moved by the measured effect of exact sampling.
+    The controls in their set-up use the tabu sampler. ``with_their_sampler`` is the finding on
+    those runs after they are moved by the measured effect of exact sampling. Once the authors'
+    protocol is recorded, ``theirs`` is its finding, and it alone decides.
     """
 
     claim: Claim
@@ -134,6 +151,7 @@ class Judgement:
     theirs: Ends | None
     with_their_sampler: Ends | None
     generated: Finding
+    by_protocol: bool = False
 
     @property
     def deciding(self) -> Ends:
@@ -148,7 +166,8 @@ class Judgement:
 
     @property
     def verdict(self) -> str:
-        return NOT_COMPARABLE if self.claim.about_speed else self.finding.verdict
+        untimed = self.claim.about_speed and not self.by_protocol
+        return NOT_COMPARABLE if untimed else self.finding.verdict
 
 
 def judge(folder: Path) -> list[Judgement]:
@@ -161,13 +180,37 @@ def judge(folder: Path) -> list[Judgement]:
     def ends(claim: Claim, suite: str) -> Ends:
         return Ends.of(claim, pd.concat([table(profile, suite) for profile in claim.profiles]))
 
-    return [
-        Judgement(
-            claim,
-            ends(claim, claim.suite),
-            Ends.of(claim, theirs) if claim.in_their_set_up else None,
-            Ends.of(claim, moved) if claim.in_their_set_up else None,
-            ends(claim, "generated").against_best,
-        )
-        for claim in CLAIMS
-    ]
+    def judgement(claim: Claim) -> Judgement:
+        ours, generated = ends(claim, claim.suite), ends(claim, "generated").against_best
+        if protocol := _by_protocol(claim, folder):
+            return Judgement(claim, ours, protocol, None, generated, by_protocol=True)
+        if claim.in_their_set_up:
+            return Judgement(claim, ours, Ends.of(claim, theirs), Ends.of(claim, moved), generated)
+        return Judgement(claim, ours, None, None, generated)
+
+    return [judgement(claim) for claim in CLAIMS]
+
+
+def _by_protocol(claim: Claim, folder: Path) -> Ends | None:
+    """The claim's findings under the authors' protocol; None if the records cannot test it."""
+    if claim.test is claims.sampler_yields:
+        records = read_table(folder, "race") or read_table(RECORDED, "race")
+    else:
+        profile = "protocol-large" if claim.suite == "generated" else "protocol"
+        records = load_protocol(folder, profile, claim.suite)
+    if records is None:
+        return None
+    rows = records.table[records.table.suite == claim.suite]
+    if claim.test is not claims.sampler_yields:
+        rows = rows[rows.method.isin(NETWORKS)]
+        rows = claims.with_exact_times(rows) if claim.about_speed else rows
+    found = Ends.of(claim, rows)
+    if not found.both.parts:
+        return None
+    if claim.test is claims.faster_than_mibs:
+        # Too slow is a verdict only with the authors' solver, and against the paper's hour.
+        fair = records.metadata["settings"]["exact_engine"] == "gurobi"
+        fair = fair and (rows[rows.n >= 40].mibs_limit == MIBS_SECONDS).all()
+        if not fair and found.both.parts == (False,):
+            return Ends(*[replace(found.against_mibs, parts=(None,))] * 2)
+    return found

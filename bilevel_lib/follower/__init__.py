@@ -2,7 +2,7 @@
 
 import math
 
-from .._speedups import compiled
+from .. import _speedups
 from ..model.form import Form
 from .reference import CbcFollower, ReferenceFollower
 from .response import Response
@@ -16,6 +16,6 @@ def make_follower(form: Form, deadline: float = math.inf) -> ReferenceFollower:
         from .quadratic_form import QuadraticReference
 
         return QuadraticReference(form, deadline)
-    make = compiled("select", "make_follower") or ReferenceFollower
+    make = _speedups.compiled("select", "make_follower") or ReferenceFollower
     follower: ReferenceFollower = make(form, deadline)
     return follower

@@ -18,7 +18,7 @@ from ..model.numerics import IMPROVEMENT
 from ..model.problem import Problem
 from ..model.result import Iteration, Status
 from ..networks.network import Kind, Network, as_network
-from .sampling import Pool, enhanced_sampling
+from .sampling import Pool, SamplerChoice, check_sampler, enhanced_sampling
 from .single_level import MAX_NODES, Proposal, single_level
 
 #: The budget for the high-point relaxation, which only supplies the first incumbent.
@@ -34,6 +34,8 @@ class Steps:
     and checked by solving the follower. A time limit is tested between calls of your functions.
 
     Attributes:
+        sampler: What solves Algorithm 1's program, as in :func:`sample`: ``"fast"``, ``"exact"``,
+            ``"tabu"``, or a function of Q, h and the cutoff that returns the bits of a tender.
         train: Called as ``train(x, phi, kind, seed=seed)``, like
             :func:`~bilevel_lib.networks.train`. It returns a ``Network``, or a
             ``torch.nn.Sequential`` of linear and ReLU layers that predicts ``phi`` from ``x``.
@@ -42,10 +44,12 @@ class Steps:
             reach it.
     """
 
+    sampler: SamplerChoice = "fast"
     train: Callable[..., Any] | None = None
     propose: Callable[[Problem, Network], Proposal | ArrayLike | None] | None = None
 
     def __post_init__(self) -> None:
+        check_sampler(self.sampler)
         for name in ("train", "propose"):
             if (step := getattr(self, name)) is not None and not callable(step):
                 raise InputError(f"{name} must be a function or None, not {step!r}")
@@ -66,7 +70,7 @@ def neural_bilevel(
     steps = _checked(steps, engine)
     train = steps.train or partial(_train, run)
     propose = steps.propose or partial(_propose, run, max_nodes, engine)
-    pool = Pool(run, np.random.default_rng(seed))
+    pool = Pool(run, np.random.default_rng(seed), steps.sampler, engine)
 
     with run.phase("relaxation"):
         run.relax(RELAXATION_NODES)

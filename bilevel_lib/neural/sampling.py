@@ -61,7 +61,7 @@ class Pool:
         self,
         run: Run,
         rng: np.random.Generator,
-        sampler: SamplerChoice = "tabu",
+        sampler: SamplerChoice = "fast",
         engine: Engine = "cbc",
     ) -> None:
         self.run, self.rng = run, rng
@@ -163,7 +163,7 @@ def sample(
     count: int | None = 1000,
     *,
     method: Sampler = "enhanced",
-    sampler: SamplerChoice = "tabu",
+    sampler: SamplerChoice = "fast",
     engine: Engine = "cbc",
     seed: int = 0,
     cutoff: float | None = None,
@@ -200,7 +200,7 @@ def sample(
         raise InputError(f"count must be a whole number, 1 or more, not {count!r}")
     if method != "enhanced" and (cutoff is not None or max_updates):
         raise InputError(f"cutoff and max_updates belong to enhanced sampling, not to {method!r}")
-    if method != "enhanced" and sampler != "tabu":
+    if method != "enhanced" and sampler != "fast":
         raise InputError(f"a sampler belongs to enhanced sampling, not to {method!r}")
     if engine != "cbc" and sampler != "exact":
         raise InputError(f"only the exact sampler takes an engine, so {engine!r} would not be used")

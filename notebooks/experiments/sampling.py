@@ -16,6 +16,8 @@
 instances = {"0": "../../data/instances/n20-milp.mps"}  # the file for each replication
 tasks = [["uniform", 0], ["lhs", 0], ["enhanced", 0]]
 seconds = 1.0
+sampler = "tabu"  # what solves the programs of enhanced sampling
+exact_engine = "cbc"  # and with which engine, if it is "exact"
 spool = None  # the folder in which the sweep collects each finished run
 
 # %%
@@ -26,13 +28,12 @@ import pandas as pd
 from bilevel_lib import read_problem
 from bilevel_lib.experiments.measure import attempt, sampling_rows, warm_up
 
-warm_up()
+warm_up("tabu" if sampler == "exact" else sampler)
 problems = {int(seed): read_problem(path) for seed, path in instances.items()}
 
 # %%
 rows = []
-for sampler, seed in tasks:
-    rows += attempt(
-        sampler, seed, spool, partial(sampling_rows, problems[seed], sampler, seed, seconds)
-    )
+for method, seed in tasks:
+    run = partial(sampling_rows, problems[seed], method, seed, seconds, sampler, exact_engine)
+    rows += attempt(method, seed, spool, run)
 print(pd.DataFrame(rows).to_string(index=False))

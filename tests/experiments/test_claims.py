@@ -40,7 +40,7 @@ def invented(as_claimed):
         rows.append(
             keys
             | {"replication": seed, "iteration": k, "source": "sample"}
-            | {"vs_mibs": difference, "vs_best": 1 - as_claimed}
+            | {"vs_mibs": difference, "vs_best": 1 - as_claimed, "proven": False}
             | dict(zip(claims.PHASE_COLUMNS, seconds, strict=True))
             | {"seconds": 10 * k if as_claimed else 900, "mibs_seconds": 300}
         )
@@ -72,6 +72,13 @@ def test_runs_that_are_poor_at_every_size_do_not_reproduce_the_second_claim():
         False,
         False,
     )
+
+
+def test_nothing_beats_a_reference_that_is_the_proved_optimum():
+    runs = invented(True)
+    runs = runs.assign(proven=runs.n == 20, vs_best=runs.vs_mibs.where(runs.n == 20, 30.0))
+    assert claims.milp_is_accurate(runs).parts == (True, False)
+    assert claims.milp_is_accurate(runs.assign(vs_best=30.0)).parts == (True, True)
 
 
 def test_a_part_is_decided_only_where_both_ends_agree():

@@ -8,9 +8,9 @@ import pytest
 
 from benchmarks.suites import published
 from bilevel_lib.experiments import effects
-from bilevel_lib.experiments.findings import tally
+from bilevel_lib.experiments.findings import claims_that, tally
 from bilevel_lib.experiments.plan import CHECKOUT, RECORDED
-from bilevel_lib.experiments.records import baselines, final, load
+from bilevel_lib.experiments.records import baselines, final, headline
 
 README = (CHECKOUT / "README.md").read_text("utf-8")
 RESULTS = " ".join(README.partition("## Results")[2].partition("\n## ")[0].replace("*", "").split())
@@ -28,7 +28,7 @@ def controls():
 
 @pytest.fixture(scope="module")
 def sentences(controls):
-    runs = final(load(RECORDED, "paper", "authors").table.query("n >= 20"))
+    runs = final(headline(RECORDED).table.query("n >= 20"))
     means = runs.groupby(["follower", "n", "method"]).vs_best.mean()
     theirs, ours = (
         effects.network_gap(controls, "authors", c) for c in ("vs_best", "vs_best_baseline")
@@ -49,10 +49,12 @@ def sentences(controls):
         f"in {miplib[0]['limit']:g} s, where the published MIX++ proves {by_mixpp} in an hour",
         f"beats the best published value on {sum(beaten)} of the {len(beaten)} open ones",
         f"Of the paper's nine experimental claims, {tally(RECORDED)}.",
+        f"We confirm {claims_that(RECORDED, 'reproduced')}.",
         f"ISNN minus GNN is {theirs:+.0f} points with the authors' training and Gurobi, "
         f"and {ours:+.0f} with ours and CBC",
         f"ends {means.min():.0f}% to {means.max():.0f}% above the best known value on the "
-        "authors' instances from 20 bits up",
+        "authors' instances from 20 bits up, as the mean of ten runs with "
+        + headline(RECORDED).set_up.partition(",")[0],
         f"reaches all {len(search)} best known values within {math.ceil(max(reached))} s",
         f"proves 30 bits within {math.ceil(exact.max()[30])} s, "
         f"and 40 bits within {math.ceil(exact.max()[40])} s",

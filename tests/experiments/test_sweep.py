@@ -122,7 +122,7 @@ def test_settings_instances_and_sweeps_never_mix(tmp_path):
         run(replace(job, problems={0: generate(3, seed=1)}), tmp_path)
     with FileLock(tmp_path / ".lock"), pytest.raises(InputError, match="another sweep"):
         run(job, tmp_path)
-    (tmp_path / "runs.json").write_text('{"format_version": 3}')
+    (tmp_path / "runs.json").write_text('{"format_version": 4}')
     with pytest.raises(InputError, match="newer"):
         run(job, tmp_path)
 
@@ -200,6 +200,17 @@ def test_a_cluster_of_two_gives_the_same_rows_as_one_worker(resumed, tmp_path, c
         (["run", "large", "--suite", "authors", "--instances", "."], "no instance with n = 120"),
         (["run", "quick", "--controls", "plane"], "--controls does not apply"),
         (["run", "controls", "--controls", "exact", "--sizes", "30"], "leave no run"),
+        (["run", "quick", "--instances", "."], "generated suite reads no --instances"),
+        (["run", "quick", "--suite", "own"], "needs --instances"),
+        (
+            ["run", "quick", "--suite", "own", "--instances", str(CHECKOUT / "scripts")],
+            "no instance",
+        ),
+        (["run", "quick", "--suite", "own", "--instances", "absent.mps"], "absent.mps"),
+        (["run", "quick", "--method", "absent.py:mine"], "cannot be loaded"),
+        (["run", "quick", "--method", "mine.py"], "FILE.py:FUNCTION"),
+        (["run", "quick", "--method", "mine.py:isnn"], "another name"),
+        (["run", "protocol", "--method", "mine.py:mine"], "--method applies only"),
         (["compare"], "no table of results in common"),
     ],
 )

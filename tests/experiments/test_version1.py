@@ -28,8 +28,8 @@ def test_every_value_is_kept_and_what_was_implied_is_added(folder, table):
     )
     pd.testing.assert_frame_equal(records.table[stored.columns], stored)
     assert (records.table.draw == 0).all()
-    assert records.metadata["format_version"] == 2
-    assert records.metadata["settings"]["revision"] == 1
+    assert records.metadata["format_version"] == 3
+    assert records.metadata["settings"].items() >= {"revision": 1, "sampler": "tabu"}.items()
 
 
 def test_its_runs_are_judged_against_the_first_draw_whatever_their_seed(folder):
