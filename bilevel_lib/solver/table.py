@@ -54,6 +54,7 @@ TABLE = (
     Entry("methods.kkt.quadratic", (*AUTO, "kkt"), takes={"quadratic"}),
     Entry("methods.knapsack_games.schedule", AUTO),
     Entry("methods.first_point", AUTO),
+    Entry("methods.single_level", AUTO, beside=True),
     Entry("methods.exact.schedule", AUTO),
     Entry("methods.branch_and_cut.schedule", AUTO),
     Entry("methods.kkt.schedule", (*AUTO, "kkt")),

@@ -1,0 +1,1 @@
+"""Eight textbook models, each beside the reformulation that an expert would write for it."""
