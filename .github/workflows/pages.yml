@@ -41,7 +41,8 @@ jobs:
 
   # Colab and Binder open only .ipynb files that are in the repository. The branch that their
   # buttons name is one commit, replaced each time: these sources, and the downloads in notebooks/.
-  # It leaves out .github, because a workflow's token may not push workflows.
+  # It leaves out .github, because a workflow's token may not push workflows, and the sources that
+  # hold answers, because Binder shows the whole branch to the student.
   notebooks:
     needs: build
     runs-on: ubuntu-latest
@@ -56,7 +57,7 @@ jobs:
       - name: Replace the branch of built notebooks
         run: |
           git checkout --quiet --orphan built-notebooks
-          git rm -r --quiet --cached .github
+          git rm -r --quiet --cached --ignore-unmatch .github labs book ':(glob)notebooks/*.py'
           git add --force notebooks/*.ipynb
           git -c user.name="$GITHUB_WORKFLOW" -c user.email= commit --quiet -m "Build the notebooks of $GITHUB_SHA"
           git push --force origin built-notebooks

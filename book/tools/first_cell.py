@@ -33,7 +33,9 @@ def set_up_book(repository: str, commit: str) -> None:
             git = ["git", f"--git-dir={scratch}/git", f"--work-tree={scratch}/book"]
             Path(scratch, "book").mkdir()
             fetch = ["fetch", "--depth=1", "--", repository, commit]
-            for step in (["init"], fetch, ["checkout", "FETCH_HEAD"]):
+            # The sources of the chapters, decks and labs hold the answers, so they are left out.
+            answers = [":!labs", ":!book", ":(exclude,glob)notebooks/*"]
+            for step in (["init"], fetch, ["checkout", "FETCH_HEAD", "--", ":/", *answers]):
                 done = subprocess.run(git + step, stdin=subprocess.DEVNULL, capture_output=True)
                 if done.returncode:
                     cause = done.stderr.decode(errors="replace")

@@ -20,6 +20,7 @@ from book.tools.launch import BRANCH, VARIABLE, buttons, commit, repository, set
 ROOT = Path(__file__).parents[2]
 #: Stands in for scripts/notebook.py, which would install packages.
 SCRIPT = "def prepare(): print('prepared {}')"
+ANSWERS = ("labs/lab1.py", "labs/tests/test_marks.py", "notebooks/gnn.py", "book/slides/01.md")
 
 
 def git(folder, *arguments):
@@ -28,7 +29,7 @@ def git(folder, *arguments):
 
 
 def save(clone, name, text):
-    (clone / name).parent.mkdir(exist_ok=True)
+    (clone / name).parent.mkdir(exist_ok=True, parents=True)
     (clone / name).write_text(text)
     git(clone, "add", name)
     git(clone, "commit", "-m", name)
@@ -63,6 +64,16 @@ def test_the_cell_fetches_the_commit_of_its_build_once(clone, empty, monkeypatch
     exec(cell.source, {})
     assert capsys.readouterr().out == "prepared first\n" * 2
     assert [path.name for path in empty.iterdir()] == [f"bilevel-book-{built[:12]}"]
+
+
+def test_the_cell_hands_out_no_answers(clone, empty, monkeypatch):
+    monkeypatch.setenv(VARIABLE, clone.as_uri())
+    for name in (*ANSWERS, "data/runs.csv", "notebooks/experiments/runs.py"):
+        save(clone, name, "")
+    exec(setup_cell(clone).source, {})
+    (book,) = empty.iterdir()
+    files = {path.relative_to(book).as_posix() for path in book.rglob("*") if path.is_file()}
+    assert files == {"data/runs.csv", "notebooks/experiments/runs.py", "scripts/notebook.py"}
 
 
 def test_a_failed_fetch_names_its_cause_and_leaves_nothing(clone, empty, monkeypatch):
@@ -147,11 +158,11 @@ def test_an_address_that_a_browser_cannot_open_has_no_button():
 def test_the_workflow_publishes_the_files_that_the_buttons_name(clone, tmp_path):
     jobs = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text("utf-8"))["jobs"]
     assert VARIABLE in jobs["build"]["env"]
-    save(clone, ".github/workflow.yml", "")
+    for name in (".github/workflow.yml", *ANSWERS):
+        save(clone, name, "")
     git(tmp_path, "clone", "--bare", clone, "origin")
     for chapter in ("old", "new"):
         git(tmp_path, "clone", "--depth=1", (tmp_path / "origin").as_uri(), chapter)
-        (tmp_path / chapter / "notebooks").mkdir()
         (tmp_path / chapter / "notebooks" / f"{chapter}.ipynb").touch()
         step = ["bash", "-ec", jobs["notebooks"]["steps"][-1]["run"]]
         settings = os.environ | {"GITHUB_WORKFLOW": "Publish", "GITHUB_SHA": "abc"}
