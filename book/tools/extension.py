@@ -20,6 +20,7 @@ from .editions import EditionRole
 from .errors import BookError
 from .execute import executed
 from .formulas import allow_tags, hold_punctuation
+from .glossary import link_terms
 from .inputs import chosen_folders
 from .typeset import page_cells
 
@@ -167,6 +168,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("autodoc-process-docstring", api.load_lazy_names)
     app.connect("env-check-consistency", api.check_complete)
     app.connect("doctree-read", _label_environments)
+    app.connect("doctree-read", link_terms)
     app.connect("doctree-resolved", hold_punctuation)
     app.connect("doctree-resolved", allow_tags)
     app.connect("html-page-context", _drop_thebe)

@@ -9,7 +9,10 @@ from types import FrameType
 from typing import Any
 
 #: The parts of the library that hold answers to the labs.
-ANSWERS = ("solver", "methods", "follower", "neural", "networks", "experiments", "cli")
+ANSWERS = (
+    *("solver", "methods", "reformulations", "learning", "fast"),
+    *("follower", "neural", "networks", "experiments", "cli"),
+)
 #: Layer and Network are containers for weights, which every lab may use.
 CONTAINERS = "bilevel_lib.networks.network"
 
