@@ -25,6 +25,7 @@ def configure(parser: ArgumentParser) -> None:
         default=1e-6,
         help="for bounds, constraints and integrality (default: 1e-6)",
     )
+    add("--pessimistic", action="store_true", help="also require that no response is worse")
     add_json(parser)
 
 
@@ -39,7 +40,8 @@ def _compared(stated: float | None, found: float | None, arguments: Namespace) -
 def run(arguments: Namespace) -> int:
     problem = read_input(arguments).problem
     solution = read_solution(as_path(arguments.solution), problem, arguments.missing_zero)
-    verdict = check(problem, solution.values, tolerance=arguments.tolerance)
+    cautious = arguments.pessimistic or solution.pessimistic
+    verdict = check(problem, solution.values, tolerance=arguments.tolerance, pessimistic=cautious)
     stated = {} if solution.objective is None else {"stated_objective": solution.objective}
     if arguments.json:
         print_json(feasible=verdict.feasible, **asdict(verdict), **stated)

@@ -53,7 +53,7 @@ def configure(parser: ArgumentParser) -> None:
         action="append",
         help="keep a continuous tender to a grid: one step for all, or one for each variable",
     )
-    add("--pessimistic", action="store_true", help=SUPPRESS)
+    add("--pessimistic", action="store_true", help="let the follower break ties against the leader")
     add_json(parser)
     add("--solution", metavar="FILE", help="also write the result in the JSON format of BOBILib")
     add("--quiet", action="store_true", help="show no progress on stderr")
@@ -144,7 +144,7 @@ def run(arguments: Namespace) -> int:
     else:
         _describe(result, engine.get("engine"), seconds)
     if target:
-        write_solution(target, problem, result)
+        write_solution(target, problem, result, arguments.pessimistic)
     return 0
 
 

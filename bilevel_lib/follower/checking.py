@@ -1,7 +1,7 @@
 """Decide whether a given point is bilevel feasible, and say why not."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -42,7 +42,13 @@ class Verdict:
         return self.feasible
 
 
-def check(problem: Problem, values: Mapping[str, float], *, tolerance: float = 1e-6) -> Verdict:
+def check(
+    problem: Problem,
+    values: Mapping[str, float],
+    *,
+    tolerance: float = 1e-6,
+    pessimistic: bool = False,
+) -> Verdict:
     """Check a point: its bounds, integrality and constraints, and that the follower is optimal.
 
     The follower's problem is solved at the leader's values, so the tender may be continuous. It
@@ -56,6 +62,8 @@ def check(problem: Problem, values: Mapping[str, float], *, tolerance: float = 1
             For a dual that is left out, the leader gets the best.
         tolerance: How far a value may be from a whole number, or outside a bound or constraint.
             It may be ten times as far from an optimal response, and further if it is large.
+        pessimistic: Also require that no optimal response is worse for the leader, or breaks one
+            of its constraints.
 
     Raises:
         InputError: If a name is unknown or missing, or a value is not a finite number.
@@ -65,6 +73,10 @@ def check(problem: Problem, values: Mapping[str, float], *, tolerance: float = 1
         raise InputError(f"check takes a Problem, not a {type(problem).__name__}")
     if not (isinstance(tolerance, Real) and 0 <= tolerance < 0.5):
         raise InputError(f"tolerance must be at least 0 and below 0.5, not {tolerance!r}")
+    if pessimistic:
+        return _with_worst_case(
+            check(problem, values, tolerance=tolerance), problem, values, tolerance
+        )
     if isinstance(values, Mapping):
         problem = problem.at(values, tolerance)
     given = _vector(problem, values)
@@ -104,6 +116,27 @@ def check(problem: Problem, values: Mapping[str, float], *, tolerance: float = 1
         )
     objective = problem.leader_value(point) + 0.0
     return Verdict(tuple(reasons), objective, value, optimum)
+
+
+def _with_worst_case(
+    verdict: Verdict, problem: Problem, values: Mapping[str, float], tolerance: float
+) -> Verdict:
+    if not verdict or verdict.objective is None:
+        return verdict
+    from .relax_and_respond import respond
+
+    plain = problem.at(values, tolerance)
+    given = np.clip(_vector(plain, values), plain.lower, plain.upper)
+    given = np.where(plain.integer, np.rint(given), given)
+    leaders = {plain.names[j]: given[j] for j in np.flatnonzero(~plain.follower_variables)}
+    worst = respond(plain, leaders, pessimistic=True)
+    if worst.objective is None:
+        reason = "breaks a constraint of the leader, or is worse for it without end"
+    elif abs(worst.objective - verdict.objective) > 10 * tolerance * max(1, abs(worst.objective)):
+        reason = f"is worse for the leader, with the objective {worst.objective:.10g}"
+    else:
+        return verdict
+    return replace(verdict, reasons=(f"another optimal response {reason}",))
 
 
 def _row_slack(problem: Problem, point: Floats, tolerance: float) -> Floats:

@@ -38,7 +38,8 @@ NO_SENSE = (
     "should maximise, or OBJSENSE MIN to confirm"
 )
 PESSIMISTIC = (
-    "a pessimistic follower is not supported: here the follower breaks ties in the leader's favour"
+    "an auxiliary file cannot say that the follower is pessimistic; remove this line, and solve "
+    "with --pessimistic, or pessimistic=True in Python"
 )
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it is tried first.

@@ -13,7 +13,6 @@ from ..model.result import Result
 from ._model import Lookup, some
 from ._text import (
     FORMAT_VERSION,
-    PESSIMISTIC,
     Malformed,
     coefficient,
     error_at,
@@ -42,14 +41,15 @@ class Solution:
 
     values: dict[str, float]
     objective: float | None
+    pessimistic: bool = False
 
 
-def write_solution(path: Path, problem: Problem, result: Result) -> None:
+def write_solution(path: Path, problem: Problem, result: Result, pessimistic: bool = False) -> None:
     """Write a result in the solution format of BOBILib."""
     level = dict(zip(problem.names, problem.follower_variables.tolist(), strict=True))
     fields: dict[str, Any] = {
         "name": problem.name,
-        "bilevel_type": "optimistic",
+        "bilevel_type": "pessimistic" if pessimistic else "optimistic",
         "status": "open" if result.status == "unknown" else str(result.status),
         "difficulty": None,  # The library's own rating of its instances.
         "objective_value": result.objective,
@@ -68,7 +68,9 @@ def read_solution(path: Path, problem: Problem, missing_zero: bool) -> Solution:
     lookup = Lookup(names)
     # An object below a comment or a code fence is JSON too, and is best refused as such.
     is_json = text.lstrip().startswith(("{", "[")) or re.search(r'(?m)^\{\s*"', text)
-    entries, objective = _json(path, text) if is_json else (_plain(path, text, lookup), None)
+    entries, objective, pessimistic = (
+        _json(path, text) if is_json else (_plain(path, text, lookup), None, False)
+    )
     values: dict[str, float] = {}
     for line, name, word, level in entries:
         index = lookup.find(name)
@@ -91,7 +93,7 @@ def read_solution(path: Path, problem: Problem, missing_zero: bool) -> Solution:
     if missing and not missing_zero:
         cause = f"no value is given for {some(missing)}; --missing-zero takes them as zero"
         raise error_at(path, None, cause)
-    return Solution(dict.fromkeys(missing, 0.0) | values, objective)
+    return Solution(dict.fromkeys(missing, 0.0) | values, objective, pessimistic)
 
 
 def _interdiction_index(name: str, problem: Problem) -> int | None:
@@ -102,7 +104,7 @@ def _interdiction_index(name: str, problem: Problem) -> int | None:
     return index if problem.names[index] == f"x_{problem.names[half + index]}" else None
 
 
-def _json(path: Path, text: str) -> tuple[Iterator[Entry], float | None]:
+def _json(path: Path, text: str) -> tuple[Iterator[Entry], float | None, bool]:
     try:
         # An object stays a tuple of pairs, so that a repeated name shows, and numbers stay text.
         pairs = json.loads(text, object_pairs_hook=tuple, parse_int=str, parse_float=str)
@@ -115,14 +117,12 @@ def _json(path: Path, text: str) -> tuple[Iterator[Entry], float | None]:
     fields = {key.strip().lower(): value for key, value in pairs}
     bobilib = any(not isinstance(fields.get(key, ""), str) for key in LEVELS)
     if not bobilib and not isinstance(fields.get("values"), tuple):
-        return _entries(pairs), None
+        return _entries(pairs), None, False
     version = str(fields.get("format_version", FORMAT_VERSION))
     if version.strip().removesuffix(".0") != str(FORMAT_VERSION):
         raise error_at(path, None, f"format {quoted(version)} is unknown to this version")
     if not bobilib:
-        return _entries(fields["values"]), None
-    if "pessimis" in str(fields.get("bilevel_type")).lower():
-        raise error_at(path, None, PESSIMISTIC)
+        return _entries(fields["values"]), None, False
     for key in LEVELS:
         if fields.get(key) and not isinstance(fields[key], tuple):
             raise error_at(path, None, f"{key} must be an object of values by name")
@@ -132,7 +132,7 @@ def _json(path: Path, text: str) -> tuple[Iterator[Entry], float | None]:
     except Malformed as fault:
         raise error_at(path, None, f"objective_value: {fault}") from None
     entries = (entry for key in LEVELS for entry in _entries(fields.get(key) or (), key))
-    return entries, objective
+    return entries, objective, "pessimis" in str(fields.get("bilevel_type")).lower()
 
 
 def _entries(pairs: Sequence[tuple[str, Any]], level: str | None = None) -> Iterator[Entry]:

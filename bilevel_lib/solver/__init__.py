@@ -26,10 +26,8 @@ if TYPE_CHECKING:
 METHODS = ("auto", "exact", "search", "enumerate", "kkt", "gnn", "isnn", "mibs")
 #: The paper's method, with each of its two networks.
 NEURAL = ("gnn", "isnn")
-PESSIMISTIC = (
-    "a pessimistic follower is not supported: among its optimal responses, the follower here "
-    "always takes the one that is best for the leader"
-)
+#: The methods that take a pessimistic follower.
+PESSIMISTIC = ("auto", "exact", "enumerate")
 
 
 def solve(
@@ -84,7 +82,9 @@ def solve(
         grid: A step, or a step for each variable by name. Each continuous variable of the tender
             is then kept to its lower bound, or zero without one, plus a multiple of its step.
             The result has no bound, and is never called ``optimal`` or ``infeasible``.
-        pessimistic: Must be false. Of several optimal responses, the leader gets the best.
+        pessimistic: Of several optimal responses, the follower takes the worst for the leader, and
+            not the best. The leader's constraints must then hold for all of them. It needs a linear
+            problem with an integer tender or a grid, and the method auto, exact or enumerate.
         progress: Report on stderr once the solve has taken two seconds.
 
     Raises:
@@ -111,8 +111,10 @@ def solve(
     _check_engine(method, engine, max_nodes)
     if steps is not None and method not in NEURAL:
         raise InputError(f"steps applies only to the methods gnn and isnn, not to {method}")
-    if pessimistic:
-        raise UnsupportedProblemError(PESSIMISTIC)
+    if pessimistic and method not in PESSIMISTIC:
+        raise UnsupportedProblemError(
+            f"a pessimistic follower needs the method auto, exact or enumerate, not {method}"
+        )
     started = time.perf_counter()
     deadline = started + (time_limit or math.inf)
     done: list[Reformulation] = []
@@ -126,7 +128,9 @@ def solve(
         from .planning import Planner, reformulate
         from .scheduler import carry_out
 
-        request = Request(method, int(seed), int(threads), options={"grid": grid})
+        extras = frozenset(["pessimistic"] if pessimistic else [])
+        options = {"grid": grid, "deadline": deadline}
+        request = Request(method, int(seed), int(threads), extras, options)
         structure, done = reformulate(problem, request)
     solved = done[-1].problem if done else problem
     try:

@@ -46,11 +46,12 @@ class Reformulation(Protocol):
 
 
 #: Each that accepts the problem is applied, in this order.
-REFORMULATIONS = ("methods.grid",)
+REFORMULATIONS = ("methods.grid", "methods.objective_bounds")
 
 AUTO = ("auto", "exact")
 #: Read from the top, until a method accepts the problem and has a task that can give a proof.
 TABLE = (
+    Entry("methods.pessimistic", (*AUTO, "enumerate"), takes={"pessimistic", "quadratic"}),
     Entry("methods.kkt.quadratic", (*AUTO, "kkt"), takes={"quadratic"}),
     Entry("methods.knapsack_games.schedule", AUTO),
     Entry("methods.first_point", AUTO),

@@ -54,7 +54,6 @@ def test_a_wrong_objective_is_pointed_out(check):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"bilevel_type": "pessimistic"}, "a pessimistic follower is not supported"),
         ({"upper_level_decisions": None, "lower_level_decisions": None}, "holds no point"),
         ({"upper_level_decisions": None}, "no value is given for 'open'"),
         ({"upper_level_decisions": [1]}, "upper_level_decisions must be an object"),

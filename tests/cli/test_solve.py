@@ -47,7 +47,7 @@ def test_each_kind_of_tender(bilevel, line, expected):
         ("mixed.lp --grid 1 --grid x0=2", "once"),
         ("mixed.lp --grid z=1", "names 'z'"),
         ("whole.lp --method kkt", "y0 is integer"),
-        ("whole.lp --pessimistic", "pessimistic follower is not supported"),
+        ("whole.lp --pessimistic --method gnn", "needs the method auto, exact or enumerate"),
         ("whole.lp --engine scip", "--engine applies only to --method gnn"),
         ("whole.lp --method exact --max-nodes 1000", "--max-nodes applies only"),
         ("whole.lp --method gnn --engine cplex", "invalid choice"),

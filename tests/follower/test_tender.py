@@ -54,7 +54,8 @@ def test_constraints_without_a_solution_need_no_bounds():
 def test_a_tender_that_nothing_bounds():
     blocks = {"c": [3], "A2": [[-1]], "B2": [[1]], "b2": [1]}
     with pytest.raises(UnsupportedProblemError, match=r"x0 is unbounded.*so declare them"):
-        solve(wedge(**blocks))
+        solve(wedge(**blocks | {"c": [2]}))  # Every tender is optimal, so not even the objective.
+    assert solve(wedge(**blocks)).objective == -2
     result = solve(wedge(**blocks, y_integer=False))
     assert (result.status, result.objective, result.method) == ("optimal", -2, "kkt")
 

@@ -48,11 +48,6 @@ def test_a_solver_error_does_not_lose_the_incumbent(monkeypatch):
     assert (result.status, result.stopped) == ("feasible", "solver error")
 
 
-def test_a_pessimistic_follower_is_refused():
-    with pytest.raises(InputError, match="pessimistic follower is not supported"):
-        solve(generate(3), pessimistic=True)
-
-
 @pytest.mark.parametrize("setting", [{"engine": "cbc"}, {"max_nodes": None}])
 def test_an_engine_setting_is_refused_where_it_would_do_nothing(setting):
     with pytest.raises(InputError, match=f"{next(iter(setting))} applies only to the methods gnn"):

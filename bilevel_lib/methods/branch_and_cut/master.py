@@ -12,13 +12,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._types import Floats, Ints
+from ..._types import Floats, Ints, Mask
 from ...engines.interface import Arrays
 from ...engines.scip_tree import Constraint
 from ...model.fractions import any_rounded, common_step, exact
 from ...model.numerics import ROW_TOLERANCE, SOLVER_RATIO
 from ...model.rows import Rows
 from ..presolve import Presolved
+
+#: For a tender that has been tried, the variables whose change alone can make it no better.
+Harmless = Callable[[Presolved, Floats], Mask]
 
 
 class Term(NamedTuple):
@@ -60,9 +63,15 @@ class Master:
     """The master problem. After the variables of ``problem`` comes the follower's objective."""
 
     def __init__(
-        self, problem: Presolved, rows: Rows, cost: Floats, tick: Callable[[], None] = lambda: None
+        self,
+        problem: Presolved,
+        rows: Rows,
+        cost: Floats,
+        tick: Callable[[], None] = lambda: None,
+        harmless: Harmless | None = None,
     ) -> None:
         self.problem, self._rows, self._cost, self.tick = problem, rows, cost, tick
+        self._harmless = harmless
         # A search among integers without bounds may never end, so those count as continuous.
         self.integer = problem.integer & np.isfinite(problem.lower) & np.isfinite(problem.upper)
         self.constraints: list[Constraint] = []
@@ -179,10 +188,12 @@ class Master:
         self.require(terms, [1.0] * len(terms), 1.0)
 
     def exclude(self, tender: Floats) -> None:
-        """Add the *no-good cut*, which cuts off this tender and no other."""
+        """Add the *no-good cut*, which cuts off this tender and its harmless variations."""
         problem, n = self.problem, self.problem.n
         lower, upper = problem.lower[:n], problem.upper[:n]
         sign = (tender == lower) * 1.0 - (tender == upper)
+        if self._harmless is not None:
+            sign[self._harmless(problem, tender)] = 0.0
         terms = [Term(np.arange(n), sign, -float(sign @ tender))]
         for j in np.flatnonzero((lower < tender) & (tender < upper)).tolist():
             for side in (1.0, -1.0):

@@ -17,7 +17,7 @@ from ...model.numerics import ROW_TOLERANCE, SOLVER_OBJECTIVE_RATIO, SOLVER_RATI
 from ...model.precision import precision_ratios
 from ...model.rows import Rows
 from ..presolve import Presolved
-from .master import Master
+from .master import Harmless, Master
 from .separation import Separation
 from .trials import Trials, quick_follower
 
@@ -84,8 +84,11 @@ class Search:
             raise SolverError("SCIP could not search the master problem; check the scaling")
 
 
-def proof_steps(run: Run) -> Iterator[float]:
-    """Prove ``run`` by branch and cut. After each slice, yield its work in nominal seconds."""
+def proof_steps(run: Run, harmless: Harmless | None = None) -> Iterator[float]:
+    """Prove ``run`` by branch and cut. After each slice, yield its work in nominal seconds.
+
+    With ``harmless``, only the run's own checker can judge a tender.
+    """
     problem, is_delicate = Presolved.of(run.form), beyond_cbc(run.form) is not None
     rows = problem.leader + problem.follower
     if is_delicate:
@@ -93,10 +96,10 @@ def proof_steps(run: Run) -> Iterator[float]:
         kept = precision_ratios(rows.matrix, rows.lower, rows.upper) < SOLVER_RATIO / 2
         rows = Rows(rows.matrix[kept], rows.lower[kept], rows.upper[kept])
     margin = objective_margin(problem)
-    master = Master(
-        problem, rows, problem.cost * math.isfinite(margin), lambda: run.tick("branch and cut")
-    )
-    trials = Trials(run, problem, "branch and cut", quick_follower(run), not is_delicate)
+    cost = problem.cost * math.isfinite(margin)
+    master = Master(problem, rows, cost, lambda: run.tick("branch and cut"), harmless)
+    quick = None if harmless else quick_follower(run)
+    trials = Trials(run, problem, "branch and cut", quick, not (is_delicate or harmless))
     separation = Separation(master, trials, run.clock, is_delicate, margin)
     with closing(Search(run, separation, "branch and cut")) as search:
         while not run.settled:
