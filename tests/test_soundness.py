@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+from benchmarks.soundness.entries import WITH, WITHOUT, Reached
 from benchmarks.soundness.judge import outcomes
 from benchmarks.soundness.problems import KINDS, draw
-from benchmarks.soundness.trial import RIGHT, fault_in, trial
+from benchmarks.soundness.structures import LISTED, STRUCTURES, draw_structure
+from benchmarks.soundness.trial import RIGHT, fault_in, structured_trial, trial
 from bilevel_lib import check, read_problem, solve
 from bilevel_lib.fast.compiled import CompiledFollower
 from bilevel_lib.fast.select import always_kernels, make_follower
@@ -24,6 +26,15 @@ def test_no_answer_is_wrong_and_none_is_refused(kind):
     assert [mark for mark in marks if mark[2] != RIGHT] == []
     methods = {"enumerate", "exact", "auto", "search", "check", "exact, compiled"}
     assert methods <= {mark[1] for mark in marks}
+
+
+def test_known_structures_and_their_near_misses():
+    numbers = [70_000 + k for k in range(len(STRUCTURES)) if STRUCTURES[k] in LISTED]
+    reached = Reached()
+    marks = [(number, *mark) for number in numbers for mark in structured_trial(number, reached)]
+    assert [draw_structure(number).kind for number in numbers] == list(LISTED)
+    assert [mark for mark in marks if mark[2] != RIGHT] == []
+    assert all(reached["methods.knapsack_games.schedule", limit] for limit in (WITH, WITHOUT))
 
 
 def test_the_compiled_runs_reach_the_kernels():
@@ -49,14 +60,14 @@ def test_the_judge_finds_fault_with_each_kind_of_false_claim():
     truth, right = outcomes(case), solve(case.problem(), "enumerate")
     worst = max((o.objective, x) for x, o in truth.items() if o.objective is not None)
     bits = {f"x{j}": bit for j, bit in enumerate(worst[1])}
-    assert fault_in(right, case, truth) == ""
+    assert fault_in(right, truth) == ""
     for changes, fault in [
         ({"status": "infeasible"}, "said infeasible"),
         ({"bound": right.bound + 1e-4}, "is above the optimum"),
         ({"objective": right.objective - 1e-4}, "where the objective is"),
         ({"objective": float(worst[0]), "values": bits}, "optimal, but"),
     ]:
-        assert fault in fault_in(replace(right, **changes), case, truth)
+        assert fault in fault_in(replace(right, **changes), truth)
 
 
 def test_the_reported_cases_give_their_optima(external):

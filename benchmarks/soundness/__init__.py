@@ -1,1 +1,1 @@
-"""Count wrong answers on small problems with awkward numbers, against a judge in fractions."""
+"""Count wrong answers on awkward numbers and on known structures, against exact judges."""

@@ -1,6 +1,8 @@
 """``python -m benchmarks.soundness [COUNT]``: run the problems, and record each method's marks.
 
-It resumes from its record, and exits with 1 if any answer was wrong.
+Every second problem is followed by one with a known structure, or one that just misses it. The
+record also counts how often each entry of the plan's table was reached. It resumes from its record,
+and exits with 1 if any answer was wrong.
 """
 
 import argparse
@@ -8,12 +10,16 @@ import json
 import sys
 from typing import Any
 
+from bilevel_lib.solver.table import TABLE
+
 from ..record import output_folder, save
+from .entries import WITH, WITHOUT, Reached
 from .problems import KINDS, LONG_EVERY, LONG_TENDER
-from .trial import REFUSED, RIGHT, WRONG, trial
+from .structures import STRUCTURES
+from .trial import REFUSED, RIGHT, WRONG, structured_trial, trial
 
 #: The record is written after this many problems.
-BATCH = 100
+BATCH = 20
 
 
 def main() -> int:
@@ -25,9 +31,13 @@ def main() -> int:
     if (path := output_folder() / "soundness.json").exists():
         record = json.loads(path.read_text(encoding="utf-8"))
         settings, rows = record["settings"], {(r["kind"], r["method"]): r for r in record["rows"]}
+    reached = Reached({(entry, limit): n for entry, limit, n in settings.get("reached", [])})
     for seed in range(settings["problems"], count):
-        kind = KINDS[seed % len(KINDS)]
-        for method, mark, reason in trial(seed):
+        marks = [(KINDS[seed % len(KINDS)], *mark) for mark in trial(seed, reached)]
+        if seed % 2 == 0:
+            kind = STRUCTURES[seed // 2 % len(STRUCTURES)]
+            marks += [(kind, *mark) for mark in structured_trial(seed // 2, reached)]
+        for kind, method, mark, reason in marks:
             empty = {"kind": kind, "method": method, RIGHT: 0, REFUSED: [], WRONG: []}
             row = rows.setdefault((kind, method), empty)
             if mark == RIGHT:
@@ -36,10 +46,22 @@ def main() -> int:
                 row[mark].append(seed)
                 print(f"problem {seed} ({kind}), {method}: {mark}: {reason}", flush=True)
         if (seed + 1) % BATCH == 0 or seed + 1 == count:
-            save("soundness", settings | {"problems": seed + 1}, list(rows.values()))
-    wrong, refused = ({s for row in rows.values() for s in row[mark]} for mark in (WRONG, REFUSED))
-    total = max(count, settings["problems"])
-    print(f"{total:,} problems: {len(wrong)} with a wrong answer, {len(refused)} with a refusal")
+            settings["problems"] = seed + 1
+            settings["reached"] = [[*key, n] for key, n in sorted(reached.items())]
+            save("soundness", settings, list(rows.values()))
+    print(f"{'entry of the table':36}{WITHOUT:>22}{WITH:>20}")
+    for entry in TABLE:
+        print(
+            f"{entry.module:36}{reached[entry.module, WITHOUT]:22,}{reached[entry.module, WITH]:20,}"
+        )
+    wrong, refused = (
+        {(row["kind"], s) for row in rows.values() for s in row[mark]} for mark in (WRONG, REFUSED)
+    )
+    small = settings["problems"]
+    print(
+        f"{small:,} small and {(small + 1) // 2:,} structured problems: "
+        f"{len(wrong)} with a wrong answer, {len(refused)} with a refusal or no proof"
+    )
     return int(bool(wrong))
 
 

@@ -87,9 +87,9 @@ class Route:
         return sign * end[1] + sum(self.choices[a][2] for a in picked)
 
 
-def draw_route(seed: int, side: int | None = None) -> Route:
+def draw_route(seed: int, side: int | None = None, kind: str | None = None) -> Route:
     """The network with this number. Short lengths give many ties, and long ones give noise."""
-    rng, kind = random.Random(seed), ROUTES[seed % len(ROUTES)]
+    rng, kind = random.Random(seed), kind or ROUTES[seed % len(ROUTES)]
     side, longest = side or rng.choice(SIDES), rng.choice([3, 20, 1000, 1000, 100_000])
     unit, last = rng.choice([1, 1000, 1000]), side * side - 1
     heads = [(v, v + 1) for v in range(last) if (v + 1) % side]

@@ -79,7 +79,7 @@ def test_awkward_numbers_do_not_fool_it():
     for case in map(draw, range(80_000, 80_035)):
         result = finish(case.problem()).result("exact")
         assert result.status in ("optimal", "infeasible")
-        assert fault_in(result, case, outcomes(case)) == ""
+        assert fault_in(result, outcomes(case)) == ""
 
 
 def test_it_starts_again_when_the_spare_binaries_run_out(monkeypatch):
