@@ -51,9 +51,8 @@ def main() -> int:
             save("soundness", settings, list(rows.values()))
     print(f"{'entry of the table':36}{WITHOUT:>22}{WITH:>20}")
     for entry in TABLE:
-        print(
-            f"{entry.module:36}{reached[entry.module, WITHOUT]:22,}{reached[entry.module, WITH]:20,}"
-        )
+        free, timed = (reached[entry.module, limit] for limit in (WITHOUT, WITH))
+        print(f"{entry.module:36}{free:22,}{timed:20,}")
     wrong, refused = (
         {(row["kind"], s) for row in rows.values() for s in row[mark]} for mark in (WRONG, REFUSED)
     )

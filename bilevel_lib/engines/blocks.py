@@ -89,7 +89,7 @@ class BlockSolver:
         """The point with its continuous part solved again, since a search leaves errors there."""
         if arrays.integer.all():
             return point
-        clean = linear_face(held_at(arrays, point, arrays.integer), self._deadline).point
+        clean = linear_face(arrays.held_at(point, arrays.integer), self._deadline).point
         return point if clean is None else clean
 
     def _search(self, block: Arrays) -> Solution:
@@ -105,12 +105,6 @@ class BlockSolver:
                 self._known, self._stored = {}, 0
             self._known[key] = model.solve(rows.lower, rows.upper, self._deadline)
         return self._known[key]
-
-
-def held_at(arrays: Arrays, point: Floats, held: Mask) -> Arrays:
-    """The program with the ``held`` variables fixed at their values in ``point``."""
-    lower, upper = np.where(held, point, _ends(arrays))
-    return replace(arrays, lower=lower, upper=upper)
 
 
 class _Model:

@@ -88,6 +88,11 @@ class Arrays:
             np.array([v.var_type != mip.CONTINUOUS for v in model.vars]),
         )
 
+    def held_at(self, point: Floats, held: Mask) -> "Arrays":
+        """The program with the ``held`` variables fixed at their values in ``point``."""
+        lower, upper = np.where(held, point, [self.lower, self.upper])
+        return Arrays(self.cost, self.rows, lower, upper, self.integer)
+
     def without_fixed(self) -> tuple["Arrays", bool]:
         """The program in the variables that are not fixed, less the constraints that cannot fail.
 

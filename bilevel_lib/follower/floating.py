@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._types import Bits, Floats
-from ..engines.blocks import BlockSolver, held_at
-from ..engines.faces import Optimum, misses
+from ..engines.faces import Optimum, linear_face, misses
 from ..engines.interface import Arrays
 from ..errors import SolverError
 from ..model.form import Form
@@ -16,6 +16,9 @@ from ..model.numerics import SOLVE_ERROR, optimality_tolerance
 from ..model.result import Status
 from ..model.rows import Rows
 from .response import Response
+
+if TYPE_CHECKING:
+    from ..engines.blocks import BlockSolver
 
 #: With this many integer variables, SCIP's presolving and cuts make it faster than CBC.
 SCIP_INTEGERS = 40
@@ -30,7 +33,7 @@ class FloatingFollower:
 
     def __init__(self, form: Form, deadline: float = math.inf) -> None:
         self.form = form
-        self._own, self._tied = (BlockSolver(deadline, SCIP_INTEGERS) for _ in range(2))
+        self._own, self._tied = _Solver(deadline), _Solver(deadline)
         self._matrix = form.follower.matrix[:, form.y]
         self._last: tuple[bytes, Arrays, Optimum] | None = None
 
@@ -120,7 +123,7 @@ class FloatingFollower:
                 blocks.append(before + block)
             else:
                 idle[before + block] = True
-        arrays = held_at(arrays, point, idle)
+        arrays = arrays.held_at(point, idle)
         for give_way in (False, True):
             best = self._tied.solve(with_value_rows(arrays, loss, point, blocks, give_way))
             if best.point is not None:
@@ -132,7 +135,7 @@ class FloatingFollower:
         if found.point is None:
             return Response(found.phi)
         form = self.form
-        again = self._own.solve(held_at(arrays, found.point[form.y], arrays.integer))
+        again = self._own.solve(arrays.held_at(found.point[form.y], arrays.integer))
         if again.status is not Status.OPTIMAL or again.point is None or again.searched:
             return Response(found.phi)
         terms = form.gain * again.point
@@ -146,6 +149,26 @@ class FloatingFollower:
         """The constraints of both levels, in ``(w, y)``."""
         rows = self.form.leader + self.form.follower
         return replace(rows, matrix=rows.matrix[:, self.form.n :])
+
+
+class _Solver:
+    """Gives an LP to HiGHS, and loads the search only for what is left."""
+
+    def __init__(self, deadline: float) -> None:
+        self._deadline = deadline
+
+    def solve(self, arrays: Arrays) -> Optimum:
+        if not arrays.integer.any():
+            found = linear_face(arrays, self._deadline)
+            if found.status is not Status.UNKNOWN:
+                return found
+        return self._search.solve(arrays)
+
+    @cached_property
+    def _search(self) -> "BlockSolver":
+        from ..engines.blocks import BlockSolver
+
+        return BlockSolver(self._deadline, SCIP_INTEGERS)
 
 
 def _advice(form: Form) -> str:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Floats
-from ..engines.blocks import BlockSolver, held_at
+from ..engines.blocks import BlockSolver
 from ..engines.faces import Optimum, linear_face
 from ..engines.interface import Arrays
 from ..engines.rational import (
@@ -116,7 +116,7 @@ class FollowerAtPoint:
 
     def _far(self, arrays: Arrays, optimum: Optimum) -> bool:
         """Whether the point's integers are not optimal, or the rest is off their optimal face."""
-        held = held_at(arrays, self._y, self._integer)
+        held = arrays.held_at(self._y, self._integer)
         same = linear_face(held) if self._integer.any() else optimum
         if same.point is None or same.face is None or optimum.point is None:
             return False  # The point is infeasible, which is reported on its own.
