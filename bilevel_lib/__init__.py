@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ._lazy import lazy_names
-from ._moved import keep_old_paths
+from ._lazy import keep_old_paths, lazy_names
 from .errors import InputError, SolverError, UnsupportedProblemError
 
 if TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """Import a package's public names when they are first used (PEP 562)."""
 
+import sys
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
@@ -15,3 +16,17 @@ def lazy_names(package: str, modules: dict[str, list[str]]) -> Callable[[str], A
         return getattr(import_module(homes[name], package), name)
 
     return fetch
+
+
+class _OldPaths:
+    """Reads the table in ``_moved`` only when a module of the library has not been found."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        if not name.startswith(f"{__package__}."):
+            return None
+        return import_module("._moved", __package__).OldPaths().find_spec(name)
+
+
+def keep_old_paths() -> None:
+    """Let ``import`` find the old paths. It is asked last, so a real module always wins."""
+    sys.meta_path.append(_OldPaths())

@@ -1,6 +1,5 @@
 """The module paths of released versions, so that downloaded notebooks keep running."""
 
-import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
@@ -65,7 +64,7 @@ def _homes(old: str) -> tuple[str, ...]:
     return MOVED.get(old, ())
 
 
-class _OldPaths(MetaPathFinder, Loader):
+class OldPaths(MetaPathFinder, Loader):
     """Makes, for an old path, a module that fetches each name from its new place."""
 
     def find_spec(
@@ -87,8 +86,3 @@ class _OldPaths(MetaPathFinder, Loader):
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
 
         vars(module).update(__getattr__=fetch, __doc__=homes[0].__doc__)
-
-
-def keep_old_paths() -> None:
-    """Let ``import`` find the old paths. It is asked last, so a real module always wins."""
-    sys.meta_path.append(_OldPaths())

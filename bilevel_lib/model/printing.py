@@ -1,10 +1,11 @@
-"""A problem as a short text, level by level."""
+"""A problem, a result or a plan as a short text."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .display import (
+    MAX_LINES,
     MAX_TERMS,
     Lines,
     Summary,
@@ -13,12 +14,14 @@ from .display import (
     count_text,
     expression_text,
     name_text,
+    number_text,
     range_text,
 )
 from .quadratic import product_name, products
 
 if TYPE_CHECKING:
     from .problem import Problem
+    from .result import Plan, Result
 
 
 def summary(problem: "Problem") -> Summary:
@@ -66,3 +69,31 @@ def _level(problem: "Problem", count: int, follower: bool) -> tuple[str, Lines]:
         *abridged_lines(list(domains), domain),
     ]
     return f"{'Follower' if follower else 'Leader'}: {counts}", lines
+
+
+def plan_summary(plan: "Plan") -> Summary:
+    return Summary("Plan", [("", plan.lines())])
+
+
+def result_summary(result: "Result") -> Summary:
+    facts = {"objective": result.objective, "bound": result.bound}
+    lines = [(label, number_text(value)) for label, value in facts.items() if value is not None]
+    if result.gap is not None and result.status != "optimal":
+        lines.append(("gap", f"{result.gap:.2%}"))
+    stopped = f" ({result.stopped})" if result.stopped else ""
+    lines.append(("method", f"{result.method}, {result.seconds:.2f} s{stopped}"))
+    if result.note:
+        lines.append(("note", result.note))
+    sections = [("", lines)]
+    if result.values:
+        shown, heading = list(result.values.items()), "Values"
+        if len(shown) > MAX_LINES:
+            shown = [(name, value) for name, value in shown if abs(value) > 1e-9]
+            heading = f"Values: {len(shown):,} of {len(result.values):,} are not zero"
+        sections.append(
+            (
+                heading,
+                abridged_lines(shown, lambda item: (name_text(item[0]), number_text(item[1]))),
+            )
+        )
+    return Summary(f"Result: {result.status}", sections)

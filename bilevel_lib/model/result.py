@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._types import Bits, Floats
-from .display import MAX_LINES, Summary, abridged_lines, name_text, number_text
+
+if TYPE_CHECKING:
+    from .display import Summary
 
 
 class Status(StrEnum):
@@ -97,10 +99,10 @@ class Plan:
         return [(label, text) for label, text in (facts | found).items() if text]
 
     def __str__(self) -> str:
-        return Summary("Plan", [("", self.lines())]).text()
+        return _summary(self).text()
 
     def _repr_html_(self) -> str:
-        return Summary("Plan", [("", self.lines())]).html()
+        return _summary(self).html()
 
 
 @dataclass(frozen=True)
@@ -173,25 +175,7 @@ class Result:
         return _summary(self).html()
 
 
-def _summary(result: Result) -> Summary:
-    facts = {"objective": result.objective, "bound": result.bound}
-    lines = [(label, number_text(value)) for label, value in facts.items() if value is not None]
-    if result.gap is not None and result.status != "optimal":
-        lines.append(("gap", f"{result.gap:.2%}"))
-    stopped = f" ({result.stopped})" if result.stopped else ""
-    lines.append(("method", f"{result.method}, {result.seconds:.2f} s{stopped}"))
-    if result.note:
-        lines.append(("note", result.note))
-    sections = [("", lines)]
-    if result.values:
-        shown, heading = list(result.values.items()), "Values"
-        if len(shown) > MAX_LINES:
-            shown = [(name, value) for name, value in shown if abs(value) > 1e-9]
-            heading = f"Values: {len(shown):,} of {len(result.values):,} are not zero"
-        sections.append(
-            (
-                heading,
-                abridged_lines(shown, lambda item: (name_text(item[0]), number_text(item[1]))),
-            )
-        )
-    return Summary(f"Result: {result.status}", sections)
+def _summary(thing: Result | Plan) -> "Summary":
+    from .printing import plan_summary, result_summary  # Only printing needs them.
+
+    return plan_summary(thing) if isinstance(thing, Plan) else result_summary(thing)

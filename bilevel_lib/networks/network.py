@@ -2,8 +2,6 @@
 
 import os
 import sys
-import zipfile
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -12,12 +10,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._files import atomic_write
 from .._types import Floats
 from ..errors import InputError
 
 Kind = Literal["gnn", "isnn"]
-FORMAT_VERSION = 1
 
 
 def check_kind(kind: str) -> None:
@@ -130,30 +126,18 @@ class Network:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the weights to a NumPy ``.npz`` archive, which holds no pickle."""
-        arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "kind": self.kind}
-        for k, layer in enumerate(self.layers):
-            arrays |= {f"W{k}": layer.W, f"D{k}": layer.D, f"b{k}": layer.b}
-        with atomic_write(path) as file:
-            np.savez(file, depth=len(self.layers), **arrays)
+        _part("storage").save(self, path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Network":
         """Read what :meth:`save` wrote. No code in the file is run."""
-        try:
-            with open(path, "rb") as file:
-                if not zipfile.is_zipfile(file):
-                    raise InputError("it is not a whole .npz archive")
-                file.seek(0)
-                stored = np.load(file, allow_pickle=False)
-                if (version := int(stored["format_version"])) != FORMAT_VERSION:
-                    raise InputError(f"its format, {version}, needs a newer bilevel_lib")
-                layers = tuple(
-                    Layer(W=stored[f"W{k}"], D=stored[f"D{k}"], b=stored[f"b{k}"])
-                    for k in range(int(stored["depth"]))
-                )
-                return cls(stored["kind"].item(), layers)
-        except (OSError, KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
-            raise InputError(f"{path}: cannot load a network: {error}") from error
+        network: Network = _part("storage").load(path)
+        return network
+
+
+def _part(name: str) -> Any:
+    """A module that builds on this one, and that most solves do not need."""
+    return import_module(f".{name}", __package__)
 
 
 #: A ``Network``, a ``PassthroughModule``, or a ``torch.nn.Sequential`` of linear and ReLU layers.
@@ -164,7 +148,7 @@ def as_network(model: NetworkLike, n: int) -> Network:
     """``model`` as a ``Network``, which must read ``n`` numbers."""
     torch = sys.modules.get("torch")  # Whoever has a torch model has loaded it.
     if torch is not None and isinstance(model, torch.nn.Module):
-        model = import_module(".from_torch", __package__).from_torch(model)
+        model = _part("from_torch").from_torch(model)
     if not isinstance(model, Network):
         raise InputError(
             "a network is a bilevel_lib.networks.Network, or a torch.nn.Sequential of Linear "

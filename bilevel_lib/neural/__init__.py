@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 from .._lazy import lazy_names
 from .algorithm import Steps
-from .embeddings import embed_big_m, embed_convex
-from .sampling import Samples, sample
+from .embeddings import embed_convex
 from .single_level import Proposal, propose
 
 if TYPE_CHECKING:
     from ..learning.surrogate.search import SurrogateResult, surrogate_search
+    from .big_m import embed_big_m
     from .cuts import embed_cuts
+    from .samples import Samples, sample
 
 __all__ = [
     "Proposal",
@@ -25,11 +26,13 @@ __all__ = [
     "surrogate_search",
 ]
 
-# Algorithm 2 needs none of these, so they are loaded only for those who ask.
+# A run with the ISNN needs none of these, so each is loaded when it is first used.
 __getattr__ = lazy_names(
     __name__,
     {
+        ".big_m": ["embed_big_m"],
         ".cuts": ["embed_cuts"],
+        ".samples": ["Samples", "sample"],
         "..learning.surrogate.search": ["SurrogateResult", "surrogate_search"],
     },
 )

@@ -15,7 +15,8 @@ from .._types import Bits, Mask
 from ..engines import Engine, Solution, relaxation_program
 from ..model.form import Form
 from ..networks.network import Network, features
-from .embeddings import affine, exact_relus
+from .big_m import exact_relus
+from .embeddings import affine
 from .single_level import single_level
 
 

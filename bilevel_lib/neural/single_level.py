@@ -17,7 +17,7 @@ from ..model.form import Form, normal_form
 from ..model.problem import Problem
 from ..model.result import Status
 from ..networks.network import Network, NetworkLike, as_network
-from .embeddings import embed_big_m, embed_convex
+from .embeddings import embed_convex
 
 Embedding = Literal["big-m", "cuts", "convex"]
 EMBEDDINGS = ("big-m", "cuts", "convex")
@@ -107,6 +107,8 @@ def _with_network(
     elif embedding == "convex" or (embedding is None and big_m is None and network.kind == "isnn"):
         phi = embed_convex(program.model, network, x)
     else:
+        from .big_m import embed_big_m
+
         phi = embed_big_m(program.model, network, x, big_m=big_m)
     return program, phi
 

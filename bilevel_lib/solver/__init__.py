@@ -9,7 +9,6 @@ from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-from .._environment import usable_cores
 from ..engines import Engine, load_engine
 from ..engines.choice import MAX_NODES, check_node_limit
 from ..errors import InputError, OutOfTime, SolverError, UnsupportedProblemError
@@ -103,9 +102,7 @@ def solve(
     counts = (("seed", seed, 0), ("samples", samples, 1), ("iterations", iterations, 1))
     if isinstance(gap, bool) or not (isinstance(gap, Real) and 0 <= gap < math.inf):
         raise InputError(f"gap must be zero or a positive number such as 0.01, not {gap!r}")
-    # Even on one core a worker pays, since it cannot be held up by a long solve of the follower.
-    threads = max(usable_cores(), 2) if threads is None else threads
-    for label, count, least in (*counts, ("threads", threads, 1)):
+    for label, count, least in (*counts, ("threads", 1 if threads is None else threads, 1)):
         if not isinstance(count, Integral) or count < least:
             raise InputError(f"{label} must be a whole number, {least} or more, not {count!r}")
     _check_engine(method, engine, max_nodes)
@@ -124,12 +121,15 @@ def solve(
         values = read_start(problem, start)
     # The paper's method stands alone, and loads nothing of the table unless it needs a grid.
     if method not in NEURAL or grid is not None:
+        from .._environment import usable_cores
         from ..methods.task import Request
         from .planning import Planner, reformulate
         from .scheduler import carry_out
 
         extras = frozenset(["pessimistic"] if pessimistic else [])
         options = {"grid": grid, "deadline": deadline}
+        # Even on one core a worker pays, since a long solve of the follower cannot hold it up.
+        threads = threads or max(usable_cores(), 2)
         request = Request(method, int(seed), int(threads), extras, options)
         structure, done = reformulate(problem, request)
     solved = done[-1].problem if done else problem

@@ -24,7 +24,7 @@ def test_without_a_time_limit_it_stops_with_a_gap_that_no_core_count_changes(mon
     monkeypatch.setitem(scheduler.BUDGETS, "auto", 0.8)
     outcomes = []
     for cores in (1, 4):
-        monkeypatch.setattr("bilevel_lib.solver.usable_cores", lambda cores=cores: cores)
+        monkeypatch.setattr("bilevel_lib._environment.usable_cores", lambda cores=cores: cores)
         result = solve(generate(60, seed=1), progress=False)
         assert (result.status, result.stopped) == ("feasible", None)
         assert result.gap > 0

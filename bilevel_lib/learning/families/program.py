@@ -9,7 +9,8 @@ from ..._types import Bits
 from ...engines import new_model, optimize
 from ...model.result import Status
 from ...networks import Network
-from ...neural.embeddings import embed_big_m, linear
+from ...neural.big_m import embed_big_m
+from ...neural.embeddings import linear
 from .game import Game
 
 #: Good tenders come early. Proving one best for the network is not worth more nodes than this.

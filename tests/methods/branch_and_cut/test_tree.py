@@ -198,7 +198,7 @@ def test_without_a_time_limit_no_core_count_changes_the_result(monkeypatch):
     monkeypatch.setitem(scheduler.BUDGETS, "auto", 0.2)
     found = []
     for cores in (1, 4):
-        monkeypatch.setattr("bilevel_lib.solver.usable_cores", lambda cores=cores: cores)
+        monkeypatch.setattr("bilevel_lib._environment.usable_cores", lambda cores=cores: cores)
         result = solve(interdiction_game(7, n=40), seed=3)
         assert result.status == "feasible"
         found.append((result.bound, [(step.tender, step.source) for step in result.history]))

@@ -59,7 +59,7 @@ def test_it_finds_the_optimum_in_any_units(follower, factor):
 def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
     problem, results = generate(70, follower="milp", seed=1), []
     for cores, seed in ((1, 0), (3, 0), (3, 1)):
-        monkeypatch.setattr("bilevel_lib.solver.usable_cores", lambda cores=cores: cores)
+        monkeypatch.setattr("bilevel_lib._environment.usable_cores", lambda cores=cores: cores)
         results.append(steps(solve(problem, "search", seed=seed)))
     assert results[0] == results[1] != results[2]
 
