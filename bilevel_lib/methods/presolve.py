@@ -9,15 +9,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import sparse
 
 from .._types import Bits, Floats, Ints, Mask
+from ..model.bounds import tightened_bounds
 from ..model.form import Form
-from ..model.numerics import ROW_TOLERANCE, SUM_ERROR
 from ..model.rows import Rows
-
-#: Bounds are passed from constraint to constraint at most this often.
-ROUNDS = 10
 
 
 @dataclass(frozen=True)
@@ -69,7 +65,7 @@ class Presolved:
         falls &= theirs & np.isfinite(lower)
         rises &= theirs & np.isfinite(upper) & ~falls
         fixed = np.where(rises, upper, lower), np.where(falls, lower, upper)
-        tight = _propagated(leader + follower, *fixed, integer=integer)
+        tight = tightened_bounds(leader + follower, *fixed, integer=integer)
         bounds = (*tight, falls | rises, lower, upper)
         return cls(form, n, cost, gain, integer, leader, follower, *bounds, owner, place)
 
@@ -85,13 +81,13 @@ class Presolved:
         loose = (np.arange(len(self.cost)) >= self.y.start) & ~self.is_known
         lower = np.where(loose, self.free_lower, self.lower)
         upper = np.where(loose, self.free_upper, self.upper)
-        tight = _propagated(self.follower, lower, upper, integer=self.integer)
+        tight = tightened_bounds(self.follower, lower, upper, integer=self.integer)
         return np.where(loose, tight[0], lower), np.where(loose, tight[1], upper)
 
     def restricted(self, point: Floats, free: Mask) -> Self:
         """The problem in which all but the ``free`` variables keep their values in ``point``."""
         bounds = (np.where(free, bound, point) for bound in (self.lower, self.upper))
-        lower, upper = _propagated(self.leader + self.follower, *bounds, integer=self.integer)
+        lower, upper = tightened_bounds(self.leader + self.follower, *bounds, integer=self.integer)
         return replace(self, lower=lower, upper=upper)
 
     def bits(self, point: Floats) -> Bits:
@@ -109,33 +105,3 @@ def _free_moves(rows: Rows) -> tuple[Mask, Mask]:
     """The variables that can always fall without breaking a constraint, and those that can rise."""
     matrix = rows.at_most()[0]
     return (matrix < 0).sum(axis=0) == 0, (matrix > 0).sum(axis=0) == 0
-
-
-def _propagated(
-    rows: Rows, lower: Floats, upper: Floats, *, integer: Mask
-) -> tuple[Floats, Floats]:
-    """The bounds that each constraint implies, given the other variables' bounds."""
-    matrix, limit = rows.at_most()
-    entries = sparse.coo_array(matrix)
-    used = entries.data != 0
-    row, column, a = entries.row[used], entries.col[used], entries.data[used]
-    for _ in range(ROUNDS):
-        least = a * np.where(a > 0, lower[column], upper[column])
-        endless = np.isinf(least)
-        least[endless] = 0.0
-        size = np.bincount(row, np.abs(least), len(limit)) + np.abs(limit)
-        room = limit - np.bincount(row, least, len(limit)) + ROW_TOLERANCE + SUM_ERROR * size
-        bound = (room[row] + least) / a
-        # A term is bounded by its constraint only if all the other terms are.
-        alone = np.bincount(row, endless, len(limit))[row] == endless
-        below, above = np.full(len(lower), -np.inf), np.full(len(lower), np.inf)
-        np.minimum.at(above, column[alone & (a > 0)], bound[alone & (a > 0)])
-        np.maximum.at(below, column[alone & (a < 0)], bound[alone & (a < 0)])
-        # A continuous variable gets a whole number too, which leaves no sliver of a range.
-        below = np.maximum(lower, np.where(integer, np.ceil(below), np.floor(below))) + 0.0
-        above = np.minimum(upper, np.where(integer, np.floor(above), np.ceil(above))) + 0.0
-        done = (below > above).any() or ((below == lower) & (above == upper)).all()
-        lower, upper = below, above
-        if done:
-            break
-    return lower, upper
