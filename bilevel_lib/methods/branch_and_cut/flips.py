@@ -1,8 +1,4 @@
-"""Iterated local search by flips and swaps, in which the follower's solves are cut short.
-
-It descends from the incumbent. At a local optimum it makes a few random flips in the incumbent,
-and descends from there.
-"""
+"""Local search for large problems: it cuts the follower's solves short, and jumps at random."""
 
 import math
 import time
@@ -14,42 +10,42 @@ from ...follower import Response
 from ...follower.run import Run
 from ...follower.tender_filter import TenderFilter
 from ..presolve import Presolved
-from ..search.local import incumbent, neighbours
+from ..search.local import descents, incumbent
 from ..task import IDLE, Steps
 from .trials import Trials, quick_follower
 
 #: A descent ends after this many neighbours without success, for each bit of the tender.
 PATIENCE = 2
-#: The most flips away from the incumbent.
-MAX_KICK = 12
+#: The most flips away from the incumbent, and the nominal seconds of making them.
+MAX_KICK, KICK_WORK = 12, 1e-3
 ACTIVITY = "flips"
 
 
 def flip_steps(run: Run, random: np.random.Generator) -> Steps:
     """Try one tender in each step."""
-    # The descent has a run of its own, whose incumbent is the point at which it stands.
-    walk = Run(run.form, run.deadline - time.perf_counter())
-    tender_filter = TenderFilter.of(run.form)
-    trials = Trials(walk, Presolved.of(run.form), ACTIVITY, quick_follower(run))
-    best, centre, failures, candidates = math.inf, math.inf, 0, iter(list[Bits]())
-    while True:
+    while not run.history:
         run.tick(ACTIVITY)
-        if not run.history:
-            yield IDLE
-            continue
-        if run.objective < best:
-            best, walk.best = run.objective, run.best
-        if walk.objective < centre:
-            centre, failures = walk.objective, 0
-            candidates = neighbours(run, tender_filter, incumbent(walk), centre, random)
-        x, failures = next(candidates, None), failures + 1
-        if x is None or failures > PATIENCE * run.form.n:
-            x, candidates = _kicked(incumbent(run), tender_filter, random), iter(())
-            walk.best, centre = Response(math.nan), math.inf
+        yield IDLE
+    # The trials have a run of their own, whose incumbent is the point at which the descent stands.
+    walk, tender_filter = (
+        Run(run.form, run.deadline - time.perf_counter()),
+        TenderFilter.of(run.form),
+    )
+    trials = Trials(walk, Presolved.of(run.form), ACTIVITY, quick_follower(run))
+
+    def judge(x: Bits, current: float) -> tuple[float, float]:
+        if np.array_equal(x, incumbent(run)):
+            return run.objective, 0.0
+        walk.best, walk.history = Response(math.nan, current), []
         work = trials.attempt(x).work
-        run.keep(incumbent(walk), walk.best, ACTIVITY)
-        walk.history.clear()
-        yield work
+        if walk.history:
+            run.keep(x, walk.best, ACTIVITY)
+        return walk.objective, work
+
+    def kick() -> tuple[Bits, float]:
+        return _kicked(incumbent(run), tender_filter, random), KICK_WORK
+
+    yield from descents(run, random, judge, kick, PATIENCE * run.form.n)
 
 
 def _kicked(x: Bits, tender_filter: TenderFilter, random: np.random.Generator) -> Bits:

@@ -7,7 +7,7 @@ infeasible stretches that equality constraints put between one feasible tender a
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -34,33 +34,57 @@ def local_search(
     run: Run, random: np.random.Generator, follower: ReferenceFollower | None = None
 ) -> Iterator[float]:
     """Search for ever. After each follower solve or jump, yield its work in nominal seconds."""
-    form, tender_filter = run.form, TenderFilter.of(run.form)
-    follower, jumps = follower or make_follower(form, run.deadline), _Jumps(run, random)
+    form, jumps = run.form, _Jumps(run, random)
+    follower = follower or make_follower(form, run.deadline)
     known: dict[bytes, float] = {}
     solve_work = solver_effort(form.follower.matrix.nnz) * (2 if follower.ties_matter else 1)
+
+    def judge(x: Bits, current: float) -> tuple[float, float]:
+        if (key := np.packbits(x).tobytes()) in known:
+            return known[key], 0.0
+        known[key] = follower.respond(x).objective
+        if known[key] < run.objective - IMPROVEMENT:
+            run.offer(x, "local search")
+        return known[key], solve_work
+
     if not run.history:
         # Doing nothing is often feasible, and costs one solve where a jump may cost many.
         run.offer(incumbent(run), "local search")
         yield solve_work
     jumps.relax()
     yield jumps.work
-    x = incumbent(run)
+    yield from descents(run, random, judge, lambda: (jumps.next_start(), jumps.work))
+
+
+def descents(
+    run: Run,
+    random: np.random.Generator,
+    judge: Callable[[Bits, float], tuple[float, float]],
+    restart: Callable[[], tuple[Bits, float]],
+    patience: float = math.inf,
+) -> Iterator[float]:
+    """Descend from each incumbent that another method finds, and otherwise from ``restart()``.
+
+    ``judge(x, current)`` offers x if it is good, and gives its objective if that is below
+    ``current``. Both functions also give their work. ``patience`` failures in a row end a descent.
+    """
+    tender_filter, x = TenderFilter.of(run.form), incumbent(run)
     while True:
-        current, candidates = math.inf, iter([x])
-        while (candidate := next(candidates, None)) is not None:
-            key = np.packbits(candidate).tobytes()
-            if key not in known:
-                run.tick("local search")
-                known[key] = follower.respond(candidate).objective
-                if known[key] < run.objective - IMPROVEMENT:
-                    run.offer(candidate, "local search")
-                yield solve_work
+        current, candidates, failures, best = math.inf, iter([x]), 0, run.objective
+        while failures <= patience and (candidate := next(candidates, None)) is not None:
+            run.tick("local search")
+            objective, work = judge(candidate, current)
+            failures, best = failures + 1, run.objective
+            if work:
+                yield work
+            if run.objective < best:
+                break
             # The first candidate is the start, which is taken even if it is infeasible.
-            if known[key] < current - IMPROVEMENT or candidate is x:
-                x, current = candidate, known[key]
+            if objective < current - IMPROVEMENT or candidate is x:
+                x, current, failures = candidate, objective, 0
                 candidates = neighbours(run, tender_filter, x, current, random)
-        x = jumps.next_start()
-        yield jumps.work
+        x, work = (incumbent(run), 0.0) if run.objective < best else restart()
+        yield work
 
 
 def incumbent(run: Run) -> Bits:
