@@ -258,22 +258,6 @@ def test_search_and_proof_agree_and_one_seed_gives_one_result():
     assert check(problem, run.result("exact").values)
 
 
-@pytest.mark.parametrize("ending", ["close", OutOfTime, KeyboardInterrupt])
-def test_a_record_that_was_held_back_is_offered_at_the_end(monkeypatch, ending):
-    monkeypatch.setattr(search, "WORK_PER_CHECK", math.inf)
-    form = normal_form(problem_of(medium(1), d1=medium(2)["d1"]))
-    run = Run(form)
-    steps = search_steps(run, detect(form), np.random.default_rng(0))
-    list(itertools.islice(steps, 40))
-    assert len(run.history) == 1
-    if ending == "close":
-        steps.close()
-    else:
-        with pytest.raises(ending):
-            steps.throw(ending)
-    assert len(run.history) == 2
-
-
 def test_the_interpreter_does_what_the_machine_code_does(monkeypatch):
     set_slice(monkeypatch, 1e-5)
 

@@ -1,14 +1,11 @@
 """The search for good tenders in a knapsack game: greedy starts, and then ever longer coolings."""
 
 import math
-import time
 from collections.abc import Generator, Iterator
-from contextlib import suppress
 
 import numpy as np
 
 from ..._types import Bits, Ints
-from ...errors import OutOfTime
 from ...follower.run import Run
 from ...model.numerics import ROW_TOLERANCE, SEARCH_IMPROVEMENT, on_grid
 from .annealing import ENERGY, MAX_FLIPS, MODULUS, RECORD, Annealer, Leader, anneal
@@ -24,8 +21,6 @@ FIRST_COOLING, LONGEST_COOLING = 10, 5000
 HEATS = (0.03, 0.1, 0.3, 2.0)
 #: So many luring tenders are tried at first, and so many near the best before each later cooling.
 FIRST_LURES, LURES = 20, 4
-#: The search works this many times as long as a check takes before it asks for the next one.
-WORK_PER_CHECK = 4.0
 
 
 class Annealing:
@@ -75,50 +70,13 @@ class Annealing:
         return float(work / SECOND)
 
 
-class _Reporter:
-    """Offers the annealing's records to the run, as often as the cost of a check allows."""
-
-    def __init__(self, run: Run, game: KnapsackGame, annealing: Annealing) -> None:
-        self._run, self._annealing = run, annealing
-        self._check = speed_up_checks(run, game)
-        self._offered, self._owed, self._seconds = math.inf, 0.0, 0.0
-        self.has_offered = False
-
-    def offer(self, x: Bits, source: str) -> tuple[float, float]:
-        """Offer ``x`` now, and give its objective and the nominal seconds of the check."""
-        start, self.has_offered = time.perf_counter(), True
-        objective = self._run.offer(x, source).objective
-        self._seconds = time.perf_counter() - start
-        cost = self._check if self._run.deadline == math.inf else self._seconds
-        self._owed = WORK_PER_CHECK * cost
-        return objective, self._check
-
-    def after(self, work: float, source: str) -> float:
-        """Count ``work``, offer the record if that is due, and give the nominal seconds of both."""
-        self._owed -= work
-        is_late = self._run.deadline - time.perf_counter() < 2 * self._seconds
-        return work + (self.flush(source) if self._owed <= 0 or is_late else 0.0)
-
-    def flush(self, source: str) -> float:
-        """Offer the record if it is news, and give the nominal seconds of that."""
-        record = self._annealing.record
-        if (
-            self._run.settled
-            or record >= min(self._offered, self._run.objective) - SEARCH_IMPROVEMENT
-        ):
-            return 0.0
-        work = self.offer(self._annealing.state.best, source)[1]
-        self._offered = record
-        return work
-
-
 class _Search:
     """Rounds of some greedy tenders and one cooling."""
 
     def __init__(self, run: Run, game: KnapsackGame, random: np.random.Generator) -> None:
         self._run, self._game, self._random = run, game, random
         self._annealing, self._greedy = Annealing(game, random), Greedy(game)
-        self.reporter = _Reporter(run, game, self._annealing)
+        self._check, self._offered = speed_up_checks(run, game), math.inf
         #: The least objective of a luring tender, and its split item.
         self._lure = math.inf, 0
 
@@ -154,10 +112,19 @@ class _Search:
         self._run.tick("searching")
         self._annealing.start(x, 0.0, 1)
         # The first point does not wait for a kernel to load, and neither do the others for long.
-        work = self._annealing.advance(self._run.deadline) if self.reporter.has_offered else None
+        work = self._annealing.advance(self._run.deadline) if self._run.history else None
         if work is None:
-            return self.reporter.offer(x, "greedy")
-        return float(self._annealing.state.totals[ENERGY]), self.reporter.after(work, "greedy")
+            return self._run.offer(x, "greedy").objective, self._check
+        return float(self._annealing.state.totals[ENERGY]), work + self._report("greedy")
+
+    def _report(self, source: str) -> float:
+        """Offer the annealing's record if it is news, and give the nominal seconds of that."""
+        record = self._annealing.record
+        if record >= min(self._offered, self._run.objective) - SEARCH_IMPROVEMENT:
+            return 0.0
+        self._run.offer(self._annealing.state.best, source)
+        self._offered = record
+        return self._check
 
     def _incumbent(self) -> Bits:
         """The best tender so far, whichever method found it."""
@@ -171,17 +138,9 @@ class _Search:
         while self._annealing.left:
             self._run.tick("searching")
             work = self._annealing.advance(self._run.deadline)
-            yield WAIT if work is None else self.reporter.after(work, "annealing")
+            yield WAIT if work is None else work + self._report("annealing")
 
 
 def search_steps(run: Run, game: KnapsackGame, random: np.random.Generator) -> Iterator[float]:
-    """Search without end, and yield the nominal seconds of each slice.
-
-    Close the iterator before the run is reported, so that its last record is offered too.
-    """
-    search = _Search(run, game, random)
-    try:
-        yield from search.steps()
-    finally:
-        with suppress(OutOfTime):
-            search.reporter.flush("annealing")
+    """Search without end, and yield the nominal seconds of each slice."""
+    yield from _Search(run, game, random).steps()
