@@ -56,6 +56,7 @@ TABLE = (
     Entry("methods.knapsack_games.schedule", AUTO),
     Entry("methods.first_point", AUTO),
     Entry("methods.single_level", AUTO, beside=True),
+    Entry("methods.exact.listing", AUTO),
     Entry("methods.exact.schedule", AUTO),
     Entry("methods.branch_and_cut.schedule", AUTO),
     Entry("methods.kkt.schedule", (*AUTO, "kkt")),

@@ -101,11 +101,6 @@ class CompiledSearch:
         return dive.load(self._arguments(math.inf), deadline)
 
     @property
-    def is_loaded(self) -> bool:
-        """Whether the machine code is there."""
-        return dive.is_compiled(self._arguments(math.inf))
-
-    @property
     def is_listing(self) -> bool:
         """Whether the tree has decayed into listing tenders that the relaxation cannot refute."""
         nodes, leaves = self.tree.counts

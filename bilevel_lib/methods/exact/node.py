@@ -1,4 +1,4 @@
-"""A node of the tree, as the compiled search and the listing both see it."""
+"""A node of the tree, and what is left of it after some work."""
 
 import math
 from dataclasses import dataclass

@@ -12,8 +12,7 @@ from ...follower.run import Run
 from ...model.numerics import optimality_tolerance
 from ..task import IDLE, Steps
 from .compiled import SHORT_TENDER, CompiledSearch
-from .listing import ListingSearch
-from .node import Node, Outcome, solver_effort
+from .node import Node, solver_effort
 
 #: With this many open nodes the search turns depth first, so that memory stays bounded.
 MAX_OPEN = 200_000
@@ -42,7 +41,6 @@ class Prover:
         self._compiled = CompiledSearch.build(self._follower)
         self._sieving: CompiledSearch | None = None
         self._cutting: Iterator[float] = iter(())
-        self._listing = ListingSearch(run.form) if ListingSearch.suits(run.form) else None
 
     @classmethod
     def compiled_steps(cls, run: Run) -> Steps:
@@ -55,11 +53,6 @@ class Prover:
     def has_kernel(self) -> bool:
         """Whether the compiled search takes the problem."""
         return self._compiled is not None
-
-    @property
-    def suits_small_tender(self) -> bool:
-        """Whether it can go through the tenders without the branch and cut."""
-        return self.has_kernel or self._listing is not None
 
     @property
     def suits_sparse(self) -> bool:
@@ -116,8 +109,8 @@ class Prover:
         nodes, tender, best, effort = [node], None, self.run.objective, 0.0
         # Under a deadline the clock ends a slice too, because an interpreted kernel is slow.
         elapsed = self.run.clock.stopwatch()
-        while nodes and effort < SLICE and best > -math.inf:
-            outcome = self._explore(nodes[-1], self._cutoff(best))
+        while self._compiled is not None and nodes and effort < SLICE and best > -math.inf:
+            outcome = self._compiled.explore(nodes[-1], self._cutoff(best))
             if outcome is None:
                 break
             nodes[-1:] = outcome.nodes
@@ -146,13 +139,6 @@ class Prover:
             return best
         slack = optimality_tolerance(best) / 2
         return best - self.run.form.constant - max(slack, self._step - 2 * slack)
-
-    def _explore(self, node: Node, cutoff: float) -> Outcome | None:
-        """By the compiled search, unless there is none or a deadline forbids waiting for it."""
-        outcome = None if self._compiled is None else self._compiled.explore(node, cutoff)
-        if outcome is None and self._listing is not None:
-            return self._listing.explore(node, cutoff)
-        return outcome
 
     def _consider_sieve(self) -> None:
         """Change to the sieve once the tree does little but list tenders."""

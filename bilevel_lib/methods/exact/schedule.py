@@ -28,7 +28,7 @@ def tasks(structure: Structure, run: Run, request: Request) -> list[Task]:
         )
     prover, is_patient = Prover(smaller), request.method == "exact" or run.form.n <= SHORT_TENDER
     task = Task("branch and bound", prover.steps(), opening=LONG_OPENING if is_patient else OPENING)
-    if structure.is_small and prover.suits_small_tender:
+    if structure.is_small and prover.has_kernel:
         task.proves = True
         return [task]
     dense = is_dense(smaller.form)

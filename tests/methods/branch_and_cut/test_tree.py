@@ -116,8 +116,7 @@ def test_a_failure_of_scip_proves_nothing(monkeypatch):
     assert run.bound == -math.inf
 
 
-def test_the_proof_goes_on_after_an_exception(monkeypatch):
-    monkeypatch.setattr("bilevel_lib.methods.exact.listing.MAX_TENDER", -1)
+def test_the_proof_goes_on_after_an_exception():
     problem, calls = set_packing(3), itertools.count()
     run, optimum = Run(normal_form(problem)), Points(problem).optimum
     prover, offer, interruptions = Prover(run), run.offer, 0

@@ -12,7 +12,7 @@ from bilevel_lib.follower import Response, make_follower
 from bilevel_lib.follower.run import Run
 from bilevel_lib.formats import generate, read_problem
 from bilevel_lib.methods.enumeration import enumerate_tenders
-from bilevel_lib.methods.exact import Prover, compiled, listing, prove, prover, sieve
+from bilevel_lib.methods.exact import Prover, compiled, prove, prover, sieve
 from bilevel_lib.methods.exact.interdiction import detect
 from bilevel_lib.methods.exact.node import Node
 from bilevel_lib.model.form import normal_form
@@ -88,11 +88,8 @@ def short_slices(monkeypatch):
     monkeypatch.setattr(prover, "SLICE", 1e-9)
 
 
-@pytest.mark.parametrize(
-    ("tiny", "listed"), [(-9, -1), (99, -1), (99, 99)], ids=["compiled", "general", "listing"]
-)
-def test_solves_the_whole_class(monkeypatch, tiny, listed):
-    monkeypatch.setattr(listing, "MAX_TENDER", listed)
+@pytest.mark.parametrize("tiny", [-9, 99], ids=["compiled", "general"])
+def test_solves_the_whole_class(monkeypatch, tiny):
     monkeypatch.setattr(select, "TINY_TENDER", tiny)
     for seed in range(1000, 1030):
         problem = random_problem(seed)
