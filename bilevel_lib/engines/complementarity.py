@@ -48,6 +48,8 @@ class ComplementarityProgram(ScipProgram):
             if floor > -math.inf:
                 linear = self._expression(replace(objective, products={}))
                 model.addCons(linear + rest >= self._scale * floor)
+                # Otherwise presolving takes this constraint out of the LP.
+                model.setParam("constraints/linear/detectlowerbound", False)
         for ceiling in program.ceilings:
             model.addCons(self._expression(ceiling) <= 0)
         for pair in program.pairs:
@@ -55,6 +57,8 @@ class ComplementarityProgram(ScipProgram):
         model.setHeuristics(scip.SCIP_PARAMSETTING.FAST)
         if objective.products or program.ceilings:
             model.setParams({"limits/gap": QUADRATIC_GAP, "limits/absgap": 10 * QUADRATIC_GAP})
+            # Beale's method does the job of SCIP's local solver.
+            model.setParam("nlp/disable", True)
         elif program.pairs:
             # With unbounded multipliers, cutting planes cost much and gain little.
             model.setSeparating(scip.SCIP_PARAMSETTING.OFF)

@@ -1,8 +1,10 @@
 """Find the global minimum of a quadratic program, in one go or in steps."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from ..errors import OutOfTime, SolverError
 from ..model.fractions import ZERO, Exact
@@ -17,6 +19,10 @@ from .rational import LONG_WORK, MEDIUM_WORK, OutOfWork
 PROOF_GAP = 1e-6
 #: The first floor lies this far below zero, and each later one this many times further.
 FIRST_FLOOR, FLOOR_FACTOR = 1e6, 1e3
+#: A step of the search has this many nodes.
+STEP_NODES = 200
+#: Branching on unbounded factors may have no end, so ``minimum`` gives it only this many steps.
+PATIENCE = 25
 
 
 class Search:
@@ -48,11 +54,11 @@ class Search:
         self._floor, self._polished = floor, math.inf
 
     def step(self, limits: Limits, deadline: float) -> None:
-        """Search within ``limits``, and make the point exact by ``deadline``.
+        """Search a few more nodes within ``limits``, and make the point exact by ``deadline``.
 
         What ``limits.tick`` raised is kept for ``scip.raise_error``.
         """
-        found = self.scip.go_on(limits)
+        found = self.scip.go_on(replace(limits, max_nodes=self.scip.nodes + STEP_NODES))
         if found.values is not None and found.objective < self._polished:
             self._polished = found.objective
             point = self._program.polish(found.values, deadline, self._work)
@@ -98,14 +104,18 @@ def minimum(
         SolverError: If SCIP gives no such verdict.
     """
     plain = program.simplified()
-    if not (any(plain.integer) or plain.pairs or plain.ceilings) and plain.objective.is_convex:
+    is_convex = plain.objective.is_convex
+    if is_convex and not (any(plain.integer) or plain.pairs or plain.ceilings):
         with suppress(OutOfWork):
             patience = MEDIUM_WORK if start is None else min(work, LONG_WORK)
             return plain.descend(start or [ZERO] * len(plain.bounds), patience, deadline)
     search, limits = Search(plain, work), Limits(deadline=deadline)
-    while not search.finished:
+    may_be_endless = not (is_convex or _is_bounded(plain))
+    for _ in range(PATIENCE) if may_be_endless else itertools.count():
         search.step(limits, deadline)
         search.scip.raise_error()
+        if search.finished:
+            break
     if search.best.status in (Status.FEASIBLE, Status.UNKNOWN):
         if not limits.seconds_left():
             raise OutOfTime

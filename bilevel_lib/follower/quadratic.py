@@ -14,7 +14,7 @@ from ..engines.quadratic import Answer, QuadraticProgram
 from ..engines.quadratic_function import Quadratic, combination
 from ..engines.quadratic_search import minimum
 from ..engines.rational import LONG_WORK, Terms, exact_intervals, exact_rows, value_of
-from ..errors import UnsupportedProblemError
+from ..errors import SolverError, UnsupportedProblemError
 from ..model.bounds import declared_bounds
 from ..model.fractions import ZERO, Exact, any_rounded, exact
 from ..model.numerics import SOLVE_ERROR
@@ -173,4 +173,7 @@ class QuadraticFollower:
         """The high-point relaxation. The duals are feasible in it, but need not be optimal."""
         program = self.relaxation.fixing({})
         self.add_duals(program, None)
-        return minimum(program, self.deadline)
+        try:
+            return minimum(program, self.deadline)
+        except SolverError:
+            return Answer(Status.UNKNOWN)

@@ -33,7 +33,7 @@ class Point:
     """A point of a problem, or the reason that there is none.
 
     Attributes:
-        status: ``optimal``, ``infeasible`` or ``unbounded``; ``unknown`` if CBC failed.
+        status: ``optimal``, ``infeasible`` or ``unbounded``; ``unknown`` if the solver failed.
         x: The tender's bits, in the order of the problem's variables. An integer variable
             contributes the binary digits of its distance from its lower bound, lowest first.
             That bound is derived from the constraints if the declared range is too wide.

@@ -30,8 +30,6 @@ from .revenue import with_strong_duality
 from .run import PointRun
 from .value_cuts import add_value_cuts
 
-#: SCIP hands over its point and its bound after this many nodes.
-SLICE_NODES = 200
 RUN = PointRun
 
 
@@ -82,7 +80,7 @@ class _Solver:
         while not search.finished:
             scip = search.scip
             before = scip.effort if scip.nodes else 0.0
-            limits = Limits(scip.nodes + SLICE_NODES, False, run.deadline, lambda: run.tick("SCIP"))
+            limits = Limits(deadline=run.deadline, tick=lambda: run.tick("SCIP"))
             search.step(limits, self._deadline)
             if search.best is not offered:
                 offered = search.best
@@ -117,7 +115,7 @@ class _Solver:
         """On a large problem SCIP may long find no point, so try a tender of the relaxation."""
         self._has_guessed, relaxation = True, self.follower.relaxation
         search = Search(replace(relaxation, objective=Quadratic()))
-        search.step(Limits(SLICE_NODES, deadline=self._run.deadline), self._deadline)
+        search.step(Limits(deadline=self._run.deadline), self._deadline)
         search.scip.raise_error()
         if search.best.values:
             self.respond(search.best.values, "relaxation")
