@@ -3,12 +3,15 @@ import math
 
 import pytest
 
+from benchmarks.large import blocking_game
 from bilevel_lib import generate, solve
 from bilevel_lib.follower.structure import SMALL_TENDER
 from bilevel_lib.formats import read_problem
+from bilevel_lib.methods import first_point
 from bilevel_lib.methods.exact import schedule
 from bilevel_lib.solver import planning, scheduler
 from tests.support.integer_problems import set_packing
+from tests.support.jobs import only
 from tests.support.knapsack_games import interdiction, problem_of
 
 
@@ -65,3 +68,13 @@ def test_the_tasks_follow_from_the_structure_and_not_from_the_time_limit(problem
     plans = [planning.preview(problem, deadline) for deadline in (math.inf, 1e12)]
     assert plans[0] == plans[1]
     assert {task} == {"random walks", "dynamic programming", "branch and cut"} & {*plans[0].tasks}
+
+
+@pytest.mark.parametrize("family", ["flow", "integer flow"])
+def test_a_large_problem_has_a_point_before_any_tree_is_built(monkeypatch, capfd, family):
+    monkeypatch.setattr(first_point, "LARGE", 200)
+    monkeypatch.delenv("TQDM_DISABLE", raising=False)
+    only(monkeypatch, "methods.first_point")
+    result = solve(blocking_game(family, 200))
+    assert (result.status, result.plan.point_by) == ("feasible", "the zero tender")
+    assert "] the zero tender" in capfd.readouterr().err

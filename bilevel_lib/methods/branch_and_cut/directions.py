@@ -23,7 +23,7 @@ MAX_LENGTH, MAX_BINARIES = 24, 12
 #: At one point, a step is sought from at most this many variables.
 MAX_STARTS = 40
 #: The most binaries, and the most coefficients, in the cuts that are added before the search.
-FIRST_BINARIES, FIRST_ENTRIES = 2000, 2_000_000
+FIRST_BINARIES, FIRST_ENTRIES = 2000, 300_000
 
 #: The change of each variable that moves, by its place in ``y``.
 Step = dict[int, float]

@@ -1,15 +1,17 @@
 """The search of one master, a slice at a time, and the proof that is made of it."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from ...engines import relaxation_program
 from ...engines.scip_tree import LazyTree
-from ...errors import SolverError
+from ...errors import OutOfTime, SolverError
 from ...follower.reference import beyond_cbc
 from ...follower.run import Run
 from ...model.bounds import activity_range
@@ -36,6 +38,7 @@ class Search:
         self._run, self._separation, self._activity, self._seed = run, separation, activity, seed
         self._tree: LazyTree | None = None
         self._failures, self._nodes, self._spare = 0, 1, SPARE
+        self._end = run.deadline
         #: No tender that can beat the incumbent has an objective below this, less the constant.
         self.bound = -math.inf
 
@@ -46,6 +49,8 @@ class Search:
         if self._tree is None:
             arrays, n = separation.master.arrays(self._spare), separation.master.problem.n
             self._tree = LazyTree(arrays, n, separation, self._seed, separation.master.tick)
+            # Freeing a tree takes about as long as building it, and must fit within the limit.
+            self._end = run.deadline - counted(0.0)
         tree, total = self._tree, separation.total
         before = separation.spent + (tree.effort if tree.nodes else 0.0)
 
@@ -56,11 +61,14 @@ class Search:
             count()
             run.tick(self._activity)
 
+        limits = run.clock.limits(most, tree.nodes + self._nodes, tick)
         try:
-            tree.advance(run.clock.limits(most, tree.nodes + self._nodes, tick))
+            tree.advance(replace(limits, deadline=min(limits.deadline, self._end)))
         finally:
             found = math.inf if tree.is_exhausted else tree.bound - separation.margin
             self.bound = max(self.bound, found)
+        if time.perf_counter() >= self._end:
+            raise OutOfTime
         count()
         work = separation.total - total
         self._nodes = min(2 * self._nodes, SLICE_NODES) if work < SLICE else (self._nodes + 1) // 2
