@@ -78,15 +78,17 @@ class CompiledWalk(Walk):
             np.zeros(MAX_CHECKS, np.int64),
         )
 
-    def _walk(self, q: Floats, slope: Floats, best: Bits, key: int, excluded: Ints) -> bool:
+    def _walk(
+        self, q: Floats, slope: Floats, best: Bits, key: int, excluded: Ints, descending: bool
+    ) -> bool:
         if self._lp is None:
-            return super()._walk(q, slope, best, key, excluded)
+            return super()._walk(q, slope, best, key, excluded, descending)
         space = self._space
         space.excess[: space.own] = (self.matrix * best).sum(axis=1) - self.sides
         space.price[:], space.visited[:], space.x[:] = FIRST_PRICE, -1, best
         space.direction[:] = 1.0 - 2.0 * best
-        found = walk.attempt((space, self._lp, q, slope, best, key, excluded), self.run.deadline)
-        if found is None:
+        arguments = space, self._lp, q, slope, best, key, excluded, descending
+        if (found := walk.attempt(arguments, self.run.deadline)) is None:
             raise OutOfTime
         return bool(found)
 
@@ -151,11 +153,18 @@ def _check(s: Space, lp: DenseTableau, cut: Floats) -> float:
 
 @jit
 def walk(
-    s: Space, lp: DenseTableau, q: Floats, slope: Floats, best: Bits, key: int, excluded: Ints
+    s: Space,
+    lp: DenseTableau,
+    q: Floats,
+    slope: Floats,
+    best: Bits,
+    key: int,
+    excluded: Ints,
+    descending: bool,
 ) -> bool:
     """Walk from ``s.x``, and write the answer to ``best``. Returns whether there is one."""
     n, count, checks, last_work = len(best), s.own, 0, lp.work[0] + 10 * MAX_WORK
-    value, lowest, descending = 0.0, math.inf, True
+    value, lowest = 0.0, math.inf
     step, end = 0, (1 + REWARD) * s.least_steps
     while step < min(end, s.most_steps) and checks < MAX_CHECKS and lp.work[0] < last_work:
         chosen = _choose(s, q, slope, key, count)

@@ -55,17 +55,15 @@ class FastSampler:
             return None
         form = self._run.form
         excluded = np.sort(np.fromiter(self._returned if only_new else (), np.int64))
-        x = self._walk.lowest(q, h, form.lower[form.x].astype(np.uint8), excluded)
+        x = self._walk.lowest(q, h, excluded)
         if x is not None or not self._returned:
             return x
         # Feasible tenders are rare here, or the low ones are used up. So look near an earlier one.
-        excluded, starts = (
-            np.sort(np.fromiter(self._returned, np.int64)),
-            [*self._returned.values()],
-        )
+        excluded = np.sort(np.fromiter(self._returned, np.int64))
+        starts = list(self._returned.values())
         for _ in range(min(2 + self._good_detours, MAX_DETOURS)):
             detour = h + on_grid(self._rng.normal(0, DETOUR, form.n))
-            x = self._walk.lowest(q, detour, starts[self._rng.integers(len(starts))], excluded)
+            x = self._walk.lowest(q, detour, excluded, starts[self._rng.integers(len(starts))])
             if x is not None:
                 self._good_detours += 1
                 break

@@ -53,21 +53,30 @@ class Walk:
         self.least_steps = min(200, 2**n) + n * n // 2
         self.most_steps = max(2 * n, MAX_WORK // (n * (len(self.sides) + 10)))
 
-    def lowest(self, q: Floats, h: Floats, start: Bits, excluded: Ints) -> Bits | None:
-        """The lowest feasible tender met, leaving out the sorted keys ``excluded``; or None."""
-        x, form = start.copy(), self.run.form
+    def lowest(
+        self, q: Floats, h: Floats, excluded: Ints, start: Bits | None = None
+    ) -> Bits | None:
+        """The lowest feasible tender met, leaving out the sorted keys ``excluded``; or None.
+
+        Without a ``start``, the walk first descends from x = 0. Checks are dear, so they and the
+        memory of visits then begin where that descent ends.
+        """
+        form = self.run.form
+        x = (form.lower[form.x] if start is None else start).astype(np.uint8)
         # An infinite slope keeps a fixed bit where it is.
         fixed = form.lower[form.x] == form.upper[form.x]
         slope = np.where(fixed, np.where(x, -np.inf, np.inf), 2 * q @ x + h)
         key = int(np.bitwise_xor.reduce(self.keys[x > 0]))
-        return x if self._walk(q, slope, x, key, excluded) else None
+        return x if self._walk(q, slope, x, key, excluded, start is None) else None
 
-    def _walk(self, q: Floats, slope: Floats, best: Bits, key: int, excluded: Ints) -> bool:
+    def _walk(
+        self, q: Floats, slope: Floats, best: Bits, key: int, excluded: Ints, descending: bool
+    ) -> bool:
         """Walk from ``best``, and write the answer there. Returns whether there is one."""
         x, matrix, excess = best.copy(), self.matrix, (self.matrix * best).sum(axis=1) - self.sides
         price, visited = np.full(len(excess), FIRST_PRICE), np.full(MEMORY, -1)
         skipped, checks = set(excluded.tolist()), 0
-        value, lowest, descending = 0.0, math.inf, True
+        value, lowest = 0.0, math.inf
         step, end = 0, (1 + REWARD) * self.least_steps
         while step < min(end, self.most_steps) and checks < MAX_CHECKS:
             direction, neighbours = 1.0 - 2.0 * x, key ^ self.keys
@@ -75,7 +84,6 @@ class Walk:
             penalty = (price[:, None] * np.maximum(excess[:, None] + direction * matrix, 0)).sum(0)
             again = visited[neighbours % MEMORY] == neighbours
             chosen = int((change + penalty + REVISIT * again).argmin())
-            # Checks are dear. They and the memory of visits begin where the first descent ends.
             descending = descending and change[chosen] < 0
             better = np.flatnonzero((penalty == 0) & (value + change < lowest) & (not descending))
             if unchecked := [j for j in better.tolist() if neighbours[j] not in skipped]:
