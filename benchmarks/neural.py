@@ -17,10 +17,11 @@ import numpy as np
 from bilevel_lib import Problem, relax, respond
 from bilevel_lib.experiments.measure import warm_up
 from bilevel_lib.experiments.plan import CHECKOUT, PROFILES, load_instance
-from bilevel_lib.fast.tabu_sampler import SamplingProgram
+from bilevel_lib.follower.run import Run
 from bilevel_lib.model.form import normal_form
 from bilevel_lib.networks import train
 from bilevel_lib.neural import sample
+from bilevel_lib.neural.fast_sampler import FastSampler
 from bilevel_lib.neural.quadratic_program import random_quadratic
 
 from .memory import peak_at_exit
@@ -38,11 +39,11 @@ def first_cutoff(problem: Problem) -> float:
 
 
 def sampling(problem: Problem) -> Row:
-    """Drawing Q and h and finding a new tender, the follower's solve aside."""
+    """Drawing Q and h and solving the sampling program, the follower's solve aside."""
     rng, f_ub = np.random.default_rng(0), first_cutoff(problem)
-    program = SamplingProgram(normal_form(problem), rng)
+    program = FastSampler(Run(normal_form(problem)))
     start = time.perf_counter()
-    found = [program.new_tender(*random_quadratic(60, rng), f_ub) for _ in range(SAMPLES)]
+    found = [program.minimise(*random_quadratic(60, rng), f_ub, False) for _ in range(SAMPLES)]
     count = sum(x is not None for x in found)
     return {"samples": count, "ms_per_sample": 1000 * (time.perf_counter() - start) / count}
 

@@ -174,7 +174,7 @@ say(f"""
 # The first three methods are the paper's and its control.
 #
 # - **GNN** and **ISNN** are [the paper's algorithm](#alg-neural-bilevel) as the library runs it.
-#   That means the tabu search for the samples, and a limit on the nodes of each single-level
+#   These runs use [the tabu sampler](#sec-fast-sampler), and a limit on the nodes of each single-level
 #   program. The few solves at their proposals and at the first tender are not counted against them.
 # - **Samples only** is the same sampler with the same rule for the cutoff, and no network. It
 #   returns its best sample.

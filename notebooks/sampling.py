@@ -16,22 +16,22 @@
 #
 # - Why tossing coins wastes most draws, and why a Latin hypercube does not help.
 # - How to get a feasible tender from every try, by minimising a random objective.
-# - Why the tenders found that way can be worse for the leader than random ones.
+# - Why the tenders found that way need be no better for the leader than random ones.
 # - What a cutoff on the leader's objective can and cannot do about that.
 
 # %%
+import json
 from itertools import combinations
 
 import matplotlib.pyplot as plt
 import mip
 import numpy as np
-from bilevel_lib.neural.sampling_program import SamplingProgram
+import pandas as pd
 
 from bilevel_lib import from_matrices, generate, relax, respond
-from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
+from bilevel_lib.booktools import COLORS, WIDTH, benchmarks_folder, number, say, show, table
 from bilevel_lib.engines import new_model, optimize
 from bilevel_lib.model.cube import cube
-from bilevel_lib.model.form import normal_form
 from bilevel_lib.neural import sample
 
 rng = np.random.default_rng(0)
@@ -169,8 +169,8 @@ say(f"""
 
 # %% [markdown]
 # This is what the library's `sample` does unless you name another method. Its arguments `cutoff` and
-# `max_updates` are $f_{ub}$ and $N_{ub}$. It avoids repeats by looking only among the tenders that it
-# has not yet returned.
+# `max_updates` are $f_{ub}$ and $N_{ub}$. A repeated tender is discarded, so the tenders that win
+# most often tend to come first.
 
 # %%
 found = sample(problem, 5, progress=False)
@@ -208,9 +208,10 @@ table(
 # ## Are the samples any good?
 #
 # Now for the second wish. Recall that $F(x)$ is the leader's objective at the tender $x$ when the
-# follower responds optimally. We draw 100 samples in each of five ways, and repeat this with 20
+# follower responds optimally. We draw 100 samples in each of six ways, and repeat this with 20
 # seeds. The fourth way starts from the cutoff that the relaxation's tender gives, and may lower it
-# after every sample. The fifth is told the optimum as its cutoff, which no real run could know.
+# after every sample. The fifth is told the optimum as its cutoff, which no real run could know. The
+# sixth solves (SP) only roughly, with [a short search](#sec-fast-sampler).
 
 # %%
 first_cutoff = respond(problem, relax(problem).x).objective
@@ -220,6 +221,7 @@ settings = {
     "enhanced, no cutoff": {},
     "enhanced, with cutoff": {"cutoff": first_cutoff, "max_updates": 100},
     "enhanced, ideal cutoff": {"cutoff": optimum},
+    "enhanced, short search": {"sampler": "tabu"},
 }
 drawn = {
     name: [sample(problem, 100, seed=seed, progress=False, **options) for seed in range(20)]
@@ -249,10 +251,9 @@ whole = truth.x.sum(axis=1).mean(), number(truth.objective.mean(), ".0f"), numbe
 lines = [("all feasible tenders", *whole)]
 lines += [(name, ones[name], with_error(means[name]), with_error(bests[name])) for name in drawn]
 headings = "sampler", "ones in a tender", "mean of $F$", "best $F$"
-# The reading below: enhanced samples are worse on average, whatever the cutoff.
-for name in ("enhanced, no cutoff", "enhanced, with cutoff", "enhanced, ideal cutoff"):
-    assert clearly_above(means[name], means["uniform"])
-assert bests["enhanced, ideal cutoff"].mean() > bests["uniform"].mean()  # nor is its best better
+# The reading below: no enhanced mean is clearly better, and the short search's is clearly worse.
+assert not any(clearly_above(means["uniform"], means[name]) for name in drawn)
+assert clearly_above(means["enhanced, short search"], means["enhanced, no cutoff"])
 # The same comparison without a cutoff, on ten other instances.
 worse_elsewhere = 0
 for seed in range(1, 11):
@@ -261,7 +262,6 @@ for seed in range(1, 11):
         sample(other, 100, method=m, progress=False) for m in ("uniform", "enhanced")
     )
     worse_elsewhere += enhanced.objective.mean() > blind.objective.mean()
-assert worse_elsewhere > 5
 table(
     [dict(zip(headings, line, strict=True)) for line in lines],
     formats={"ones in a tender": ".1f"},
@@ -272,15 +272,14 @@ table(
 
 # %%
 say(f"""
-    [Table](#tab-samples) holds a surprise. **The enhanced samples are worse for the leader than uniform
-    ones.** Their mean objective is {number(means["enhanced, no cutoff"].mean(), ".0f")}, against
-    {number(means["uniform"].mean(), ".0f")}, and neither cutoff closes the gap. The best of the hundred
+    [Table](#tab-samples) holds a surprise. **On average the enhanced samples are no better for the leader
+    than uniform ones.** Their mean objective is {number(means["enhanced, no cutoff"].mean(), ".0f")},
+    against {number(means["uniform"].mean(), ".0f")}, and neither cutoff lowers it. The best of the hundred
     varies more from seed to seed, and averages {number(bests["enhanced, no cutoff"].mean(), ".0f")}
-    against {number(bests["uniform"].mean(), ".0f")}. Nor is this one unlucky instance: we repeated the
-    comparison on ten more, and the enhanced mean was the worse on
-    {"all" if worse_elsewhere == 10 else worse_elsewhere} of them.
+    against {number(bests["uniform"].mean(), ".0f")}. We repeated the comparison on ten more instances, and
+    the enhanced mean was the worse on {worse_elsewhere} of them.
 
-    The column of ones gives the clue. A feasible tender has {truth.x.sum(axis=1).mean():.1f} ones on
+    Yet they are not like uniform samples. A feasible tender has {truth.x.sum(axis=1).mean():.1f} ones on
     average, and the blind samplers reflect that. An enhanced sample has only
     {ones["enhanced, no cutoff"]:.1f}.
 """)
@@ -319,10 +318,9 @@ show(
 )
 
 predicted = mean_by_count[counts["enhanced, no cutoff"]].mean()
-excess = means["enhanced, no cutoff"].mean() - truth.objective.mean()
-# Enhanced samples have fewer ones, and that alone accounts for most of their excess.
+# Enhanced samples have fewer ones, and are better than other tenders with as many.
 assert ones["enhanced, no cutoff"] < ones["uniform"] - 1
-assert predicted - truth.objective.mean() > excess / 2
+assert predicted > max(truth.objective.mean(), means["enhanced, no cutoff"].mean())
 assert np.corrcoef(count, truth.phi)[0, 1] < 0  # more ones go with a lower follower's value
 
 # %%
@@ -330,15 +328,18 @@ say(f"""
     Put the two halves of [Figure](#fig-samples) together. If we knew nothing about the enhanced
     samples but their numbers of ones, the line of means would predict a mean objective of
     {number(predicted, ".0f")}, against {number(truth.objective.mean(), ".0f")} for all feasible
-    tenders. So the liking for zeros explains most of the loss.
+    tenders. So the liking for zeros does harm here, and something else makes up for it.
 """)
 
 # %% [markdown]
 # The line of means falls for a reason. In these instances the leader's objective is
 # $c^\top x + \varphi(x)$, so the leader does well by making life hard for the follower. At $x = 0$ the
 # follower's constraints are roomy, and each bit that is on is one more chance to tighten them. On a
-# problem whose good tenders have few ones, the same bias would help. The lesson is that the random
-# objective buys feasibility, and nothing else. Only the cutoff knows about $f$.
+# problem whose good tenders have few ones, the same bias would help.
+#
+# What makes up for it is that an optimum of (SP) often lies at the edge of the feasible set, where the
+# follower has little room and $\varphi$ is low. The short search misses many of those tenders, and its
+# mean is the worst in the table. Neither effect looks at the leader's objective. Only the cutoff does.
 
 # %% [markdown] label="sec-cutoff"
 # ## What the cutoff changes
@@ -392,7 +393,7 @@ assert abs(runners_up / 100 - (relaxed <= optimum).mean()) < 0.15
 
 fig, ax = plt.subplots(figsize=(WIDTH, 3.3))
 share = 100 * np.arange(1, len(F) + 1) / len(F)
-passing = "pass the cutoff: $\\underline{F}(x) \\leq f_{ub}$"
+passing = "pass the cutoff: some $f(x, y) \\leq f_{ub}$"
 ax.plot(np.sort(relaxed), share, color=COLORS["blue"], label=passing)
 ax.plot(np.sort(F), share, "--", color=COLORS["black"], label="deserve to: $F(x) \\leq f_{ub}$")
 ax.axvline(optimum, color=COLORS["red"], linestyle=":", label="bilevel optimum")
@@ -414,8 +415,7 @@ say(f"""
     it pick the good ones. Of the 100 best tenders it passes {runners_up}, about as many as chance
     would. Tighter constraints lower the greatest $g$ but raise the least, so a low $F$ need not
     come with a low $\\underline F$. This is why even the ideal cutoff does so little for the mean in
-    [Table](#tab-samples). It also shuts out many runners-up, and its best sample is on average worse
-    than that of uniform sampling.
+    [Table](#tab-samples).
 """)
 
 # %% [markdown]
@@ -440,23 +440,17 @@ descent.objective.round(1)
 # takes no quadratic objective. For bits there is an exact remedy. First, $x_i^2 = x_i$. Second, each
 # product $x_i x_j$ can be replaced by a variable $w$ with $w \ge 0$, $w \ge x_i + x_j - 1$,
 # $w \le x_i$ and $w \le x_j$ [@mccormick1976computability]. If either bit is 0, these force $w = 0$,
-# and if both are 1 they force $w = 1$.
-#
-# To keep an earlier sample $v$ from coming back, we demand that at least one bit differs from it. For
-# $v = 101$, that is the constraint $(1 - x_1) + x_2 + (1 - x_3) \ge 1$. Here is (SP) in python-mip,
-# without a cutoff.
+# and if both are 1 they force $w = 1$. Here is (SP) in python-mip, without a cutoff.
 
 
 # %%
-def solve_exactly(problem, Q, h, earlier):
+def solve_exactly(Q, h, cutoff):
     model, n = new_model(), len(h)
     model.cuts = 0  # CBC's general cutting planes only slow this program down
     x = np.array([model.add_var(var_type=mip.BINARY) for _ in range(n)])
     y = np.array([model.add_var(ub=1) for _ in range(len(problem.names) - n)])
     for coefficients, limit in zip(problem.matrix.toarray(), problem.row_upper, strict=True):
         model += mip.xsum(coefficients * np.r_[x, y]) <= limit
-    for v in earlier:
-        model += mip.xsum(1 - x[i] if v[i] else x[i] for i in range(n)) >= 1
     objective = mip.xsum((Q.diagonal() + h) * x)
     for i, j in combinations(range(n), 2):
         w = model.add_var(lb=0)
@@ -466,69 +460,64 @@ def solve_exactly(problem, Q, h, earlier):
         objective += 2 * Q[i, j] * w
     model.objective = mip.minimize(objective)
     optimize(model)
-    return np.array([round(bit.x) for bit in x])
+    return [round(bit.x) for bit in x]
 
-
-solve_exactly(problem, *random_objective(16), earlier=[])
 
 # %% [markdown]
-# This takes $n(n-1)/2$ new variables and a run of branch and bound for every sample, which is a lot of
-# work to optimise an objective that we made up. The paper itself notes that any feasible point of (SP)
-# will do. So the library runs a short *tabu search* instead. It starts from an earlier sample and
-# changes one variable at a time to lower the quadratic. A variable that has just changed is "tabu" for
-# a few steps, which keeps the search from walking straight back. The lowest new tender met on the way
-# is the sample. CBC is called only when the search finds nothing.
+# Algorithm 1 takes any such function as its `sampler`. The library has three of its own, by name.
 #
-# Does so short a search still follow $Q$ and $h$? For a series of random objectives we rank all the
-# tenders not yet sampled, from the lowest score up, and look where each method's answer stands. As a
-# control, we also rank the search's answer under an objective that it was not given.
+# - `"exact"` solves each program to optimality, as the paper does. It gives CBC or SCIP a model like
+#   the one above, or gives Gurobi the quadratic itself.
+# - `"fast"`, the default, walks from tender to tender, one bit at a time, and avoids those that it has
+#   visited. It may cross infeasible ground, at a price. When it meets a tender that would be the lowest
+#   so far, it looks for a $y$ to go with it. If the LP for $y$ has no solution, its dual values give a
+#   constraint on $x$ alone, a *Benders cut*, which rules out that tender and others like it.
+# - `"tabu"` is a much shorter search, which starts at an earlier sample and moves $x$ and $y$ alike. It
+#   returns the lowest new tender that it meets. It is kept for rerunning the records made with it.
+#
+# One seed gives the same $Q$ and $h$ to your function and to the first two, so we can compare them.
+
+# %%
+own, exact, fast = (
+    sample(problem, 10, sampler=sampler, progress=False).x
+    for sampler in (solve_exactly, "exact", "fast")
+)
+assert (own == exact).all() and (exact == fast).all()  # the same ten tenders, in the same order
+
+# %% [markdown]
+# Need the program be solved so well? The paper's text says that any feasible point of (SP) will do,
+# though its pseudocode and its code ask for the optimum. `python -m benchmarks.sampler` gives the same
+# programs to all three samplers. It uses the authors' instances, on which none of them was tuned.
 
 # %% tags=["hide-input"]
-search = SamplingProgram(normal_form(problem), np.random.default_rng(0))
-earlier, remaining = [], truth.x
-ranks = {"exact program": [], "tabu search": [], "control": []}
-
-
-def rank(Q, h, x):
-    return 1 + int((quadratic(Q, h, remaining) < quadratic(Q, h, x) - 1e-7).sum())
-
-
-for draw in range(200):
-    Q, h = random_objective(16)
-    if draw % 20 == 0:  # the exact program is slow, so it gets every twentieth objective
-        ranks["exact program"].append(rank(Q, h, solve_exactly(problem, Q, h, earlier)))
-    x = search.new_tender(Q, h, np.inf)
-    ranks["tabu search"].append(rank(Q, h, x))
-    ranks["control"].append(rank(*random_objective(16), x))
-    earlier.append(x)
-    remaining = remaining[(remaining != x).any(axis=1)]
-
-# The exact program agrees with enumeration, and the search gives 200 different feasible tenders.
-assert set(ranks["exact program"]) == {1} and len(remaining) == len(truth) - 200
-# The search is typically in the top 1%, and only for the objective that it was given.
-assert np.median(ranks["tabu search"]) <= len(remaining) / 100
-assert 10 * np.median(ranks["tabu search"]) < np.median(ranks["control"])
+record = pd.json_normalize(json.loads((benchmarks_folder() / "sampler.json").read_text())["rows"])
+totals, averages = (record.groupby("n").agg(how, numeric_only=True) for how in ("sum", "mean"))
+optimal = {name: totals[f"{name}.optimal"] / totals.programs for name in ("fast", "tabu")}
+assert optimal["fast"].min() >= 0.9 > optimal["tabu"].max()  # the reading below
 table(
-    [
-        {
-            "answer of": name,
-            "objectives": len(values),
-            "ranked first": np.mean(np.equal(values, 1)),
-            "median rank": np.median(values),
-            "worst rank": max(values),
-        }
-        for name, values in ranks.items()
-    ],
-    formats={"ranked first": ".0%", "median rank": ".0f"},
+    {"$n$": totals.index, "programs": totals.programs}
+    | {f"optimal, {name}": share for name, share in optimal.items()}
+    | {f"$\\varphi$, {name}": averages[f"{name}.mean_phi"] for name in ("exact", "fast", "tabu")}
+    | {f"ms, {name}": averages[f"{name}.cpu_ms"] for name in ("exact", "fast")},
+    formats={f"optimal, {name}": ".1%" for name in optimal}
+    | {f"$\\varphi$, {name}": ".0f" for name in ("exact", "fast", "tabu")}
+    | {"ms, exact": ",.0f", "ms, fast": ".1f"},
     label="tab-fast-sampler",
-    caption=f"Rank of each answer among the {len(remaining):,} to {len(truth):,} tenders not yet "
-    "sampled. Rank 1 is the optimum of the sampling program.",
+    caption="The share of programs solved to optimality, the mean label, and the CPU time for one "
+    "program. Both followers are pooled, with and without a cutoff. The exact sampler uses Gurobi.",
 )
 
+# %%
+say(f"""
+    In [Table](#tab-fast-sampler) the fast sampler finds the exact optimum of
+    {totals["fast.optimal"].sum():,} of the {totals.programs.sum():,} programs, so its samples are all but
+    the paper's. The tabu sampler finds {totals["tabu.optimal"].sum():,}, and its mean label is the higher
+    at {(averages["tabu.mean_phi"] > averages["exact.mean_phi"]).sum()} of the {len(averages)} sizes.
+""")
+
 # %% [markdown]
-# In [Table](#tab-fast-sampler) the exact program always ranks first, as it must. The tabu search is a
-# heuristic, but its typical answer is in the top hundredth for the objective that it was given. The
-# control shows that this is no accident: under another objective the same answers rank far worse.
+# So a feasible point is not enough to reproduce the paper. The tabu search moves a continuous $y$ only
+# between its bounds and stops early, so it misses many tenders that leave the follower little room.
 
 # %% [markdown] label="sec-sampling-care"
 # ## Two traps for the implementer
@@ -538,8 +527,10 @@ table(
 #
 # **Running out of tenders.** The paper's version repeats until it has $N_s$ different samples.
 # If (SP) has fewer feasible tenders, it never ends. That is not a remote case: the paper asks for 1,000
-# samples, and ten bits have only 1,024 tenders before any constraint is imposed. The library stops when
-# CBC proves that no new tender is left, and says so in the attribute `exhausted`.
+# samples, and ten bits have only 1,024 tenders before any constraint is imposed. The authors' code gives
+# up after $10 N_s$ programs, or 1,000 repeats in a row. After ten repeats in a row, the library instead
+# asks for the lowest tender *not yet sampled*. It stops when CBC proves that there is none, and says so
+# in the attribute `exhausted`.
 
 # %%
 tiny = generate(10, follower="lp", seed=0)
@@ -593,8 +584,11 @@ say(f"""
 #
 # - Blind sampling wastes most draws, and a Latin hypercube has the same expected yield.
 # - Enhanced sampling gets feasible tenders by minimising a random quadratic over the high-point
-#   relaxation. A short tabu search is enough for that.
-# - The quadratic favours tenders with few ones. On our instances this made the samples worse for the
+#   relaxation.
+# - How well that program is solved decides which tenders are sampled. A search that stops short of
+#   the optimum still gives feasible samples, but from another distribution: ours gives higher
+#   labels, which here means tenders that are worse for the leader.
+# - The quadratic favours tenders with few ones. On our instances the samples were no better for the
 #   leader, on average, than uniform ones.
 # - The cutoff never loses the optimum, but it narrows the search only as far as the relaxation is
 #   tight.
@@ -606,7 +600,7 @@ say(f"""
 # ## Further reading
 #
 # @mckay1979comparison introduced the Latin hypercube, for choosing the inputs of computer
-# experiments. @glover1989tabu sets out tabu search. @boros2002pseudo survey the minimisation of
+# experiments. @glover1989tabu sets out tabu search, of which both our searches are variants. @boros2002pseudo survey the minimisation of
 # quadratic functions of bits, including the linearisation used above.
 #
 # ## Exercises

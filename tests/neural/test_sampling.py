@@ -39,7 +39,7 @@ def test_every_sampler_finds_all_points_with_true_labels_and_stops(truth, method
 
 def test_cbc_alone_finds_all_points_too(truth, monkeypatch):
     monkeypatch.setattr(fast_sampler, "MAX_DENSE_ENTRIES", 0)
-    found = sample(SMALL, None, sampler="fast")
+    found = sample(SMALL, None)
     assert found.exhausted
     assert as_set(found.x) == set(truth)
 
@@ -98,7 +98,7 @@ def test_the_samplers_find_the_optimum_of_each_program(follower, with_cutoff):
 
 def test_a_function_of_ones_own_can_solve_the_program(truth):
     own = sample(SMALL, 5, sampler=argmin_over(np.array([*truth])))
-    assert (own.x == sample(SMALL, 5, sampler="fast").x).all()
+    assert (own.x == sample(SMALL, 5).x).all()
 
 
 def test_gurobi_finds_the_same_optima_and_proves_the_end():
@@ -106,23 +106,23 @@ def test_gurobi_finds_the_same_optima_and_proves_the_end():
     problem = generate(4, seed=1)
     found = sample(problem, None, sampler="exact", engine="gurobi")
     assert found.exhausted
-    assert (found.x == sample(problem, None, sampler="fast").x).all()
+    assert (found.x == sample(problem, None).x).all()
 
 
 @pytest.mark.parametrize("follower", ["lp", "milp"])
 def test_without_numba_the_samples_are_the_same(follower, monkeypatch):
     problem = generate(24, follower=follower, seed=1)
-    compiled = sample(problem, 8, sampler="fast", cutoff=-150).x
+    compiled = sample(problem, 8, cutoff=-150).x
     monkeypatch.setattr(fast_sampler, "compiled", lambda module, name: None)
     assert len(compiled) == 8
-    assert (sample(problem, 8, sampler="fast", cutoff=-150).x == compiled).all()
+    assert (sample(problem, 8, cutoff=-150).x == compiled).all()
 
 
 def test_fixed_bits_stay_fixed():
     lower, upper = SMALL.lower.copy(), SMALL.upper.copy()
     lower[0], upper[1] = 1, 0
     problem = SMALL.replaced(lower=lower, upper=upper)
-    found = sample(problem, None, sampler="fast")
+    found = sample(problem, None)
     assert found.exhausted
     assert as_set(found.x) == as_set(sample(problem, None, method="enumerate").x) != set()
 
