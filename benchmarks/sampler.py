@@ -2,7 +2,7 @@
 
 It uses the authors' instances if a folder of outside instances is named, else the generated suite.
 Neither was used to tune the fast sampler. Times are CPU times, without the follower's solve.
-With gurobipy it takes about ten minutes, and resumes if it is stopped. Without, the exact sampler
+With gurobipy it takes about five minutes, and resumes if it is stopped. Without, the exact sampler
 runs on CBC, and the sizes end at 30 bits.
 """
 

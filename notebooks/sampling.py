@@ -169,8 +169,7 @@ say(f"""
 
 # %% [markdown]
 # This is what the library's `sample` does unless you name another method. Its arguments `cutoff` and
-# `max_updates` are $f_{ub}$ and $N_{ub}$. A repeated tender is discarded, so the tenders that win
-# most often tend to come first.
+# `max_updates` are $f_{ub}$ and $N_{ub}$. A repeated tender is discarded.
 
 # %%
 found = sample(problem, 5, progress=False)
@@ -200,9 +199,8 @@ table(
 # %% [markdown]
 # In [Table](#tab-yield) enhanced sampling delivers its 50 samples in few tries at every size. The
 # blind samplers need far more, and how many depends on the instance in a way that we cannot know
-# beforehand. But the tries are not equally dear, since a blind try is one cheap draw and an enhanced
-# try is a search. [Figure](#fig-sampler-race), in the chapter on the experiments, gives the samplers
-# equal time.
+# beforehand. But a blind try is one cheap draw, and an enhanced try is a search.
+# [Figure](#fig-sampler-race) gives the samplers equal time.
 
 # %% [markdown] label="sec-where"
 # ## Are the samples any good?
@@ -365,8 +363,7 @@ say(f"""
 # %% [markdown]
 # So the cutoff never loses the optimum, but it tests $\underline F$ where we should like it to test
 # $F$. How far apart are the two on our instance? Since $f = c^\top x + g(y)$, the value $\underline F$
-# is what the leader would get from a helpful follower, one who *minimised* $g$. The folded code lists
-# it for every tender in that way.
+# is what the leader would get from a helpful follower, one who *minimised* $g$. The folded code lists it.
 
 
 # %% tags=["hide-input"]
@@ -485,20 +482,24 @@ own, exact, fast = (
 assert (own == exact).all() and (exact == fast).all()  # the same ten tenders, in the same order
 
 # %% [markdown]
-# Need the program be solved so well? The paper's text says that any feasible point of (SP) will do,
-# though its pseudocode and its code ask for the optimum. `python -m benchmarks.sampler` gives the same
-# programs to all three samplers. It uses the authors' instances, on which none of them was tuned.
+# The paper's text says that any feasible point of (SP) will do, though its code finds the optimum. To
+# see whether that matters, `python -m benchmarks.sampler` gives all three samplers the same programs,
+# on the authors' instances. These played no part in tuning the fast sampler.
 
 # %% tags=["hide-input"]
 record = pd.json_normalize(json.loads((benchmarks_folder() / "sampler.json").read_text())["rows"])
 totals, averages = (record.groupby("n").agg(how, numeric_only=True) for how in ("sum", "mean"))
 optimal = {name: totals[f"{name}.optimal"] / totals.programs for name in ("fast", "tabu")}
 assert optimal["fast"].min() >= 0.9 > optimal["tabu"].max()  # the reading below
-table(
+assert (averages["tabu.mean_phi"] > averages["exact.mean_phi"]).all()  # likewise
+columns = (
     {"$n$": totals.index, "programs": totals.programs}
     | {f"optimal, {name}": share for name, share in optimal.items()}
     | {f"$\\varphi$, {name}": averages[f"{name}.mean_phi"] for name in ("exact", "fast", "tabu")}
-    | {f"ms, {name}": averages[f"{name}.cpu_ms"] for name in ("exact", "fast")},
+    | {f"ms, {name}": averages[f"{name}.cpu_ms"] for name in ("exact", "fast")}
+)
+table(
+    {heading: list(values) for heading, values in columns.items()},
     formats={f"optimal, {name}": ".1%" for name in optimal}
     | {f"$\\varphi$, {name}": ".0f" for name in ("exact", "fast", "tabu")}
     | {"ms, exact": ",.0f", "ms, fast": ".1f"},
@@ -510,23 +511,19 @@ table(
 # %%
 say(f"""
     In [Table](#tab-fast-sampler) the fast sampler finds the exact optimum of
-    {totals["fast.optimal"].sum():,} of the {totals.programs.sum():,} programs, so its samples are all but
-    the paper's. The tabu sampler finds {totals["tabu.optimal"].sum():,}, and its mean label is the higher
-    at {(averages["tabu.mean_phi"] > averages["exact.mean_phi"]).sum()} of the {len(averages)} sizes.
+    {totals["fast.optimal"].sum():,} of the {totals.programs.sum():,} programs. The tabu sampler finds
+    {totals["tabu.optimal"].sum():,}, and its mean label is higher at every size. So a feasible point is not
+    enough to reproduce the paper.
 """)
-
-# %% [markdown]
-# So a feasible point is not enough to reproduce the paper. The tabu search moves a continuous $y$ only
-# between its bounds and stops early, so it misses many tenders that leave the follower little room.
 
 # %% [markdown] label="sec-sampling-care"
 # ## Two traps for the implementer
 #
 # [Algorithm](#alg-sampling) has two phrases that the paper's version lacks: "or no new tender is left",
-# and "if $\hat x$ was new" in step 3. If you write your own sampler, you will need both.
+# and "if $\hat x$ was new" in step 3.
 #
 # **Running out of tenders.** The paper's version repeats until it has $N_s$ different samples.
-# If (SP) has fewer feasible tenders, it never ends. That is not a remote case: the paper asks for 1,000
+# If (SP) has fewer feasible tenders, it never ends. The paper asks for 1,000
 # samples, and ten bits have only 1,024 tenders before any constraint is imposed. The authors' code gives
 # up after $10 N_s$ programs, or 1,000 repeats in a row. After ten repeats in a row, the library instead
 # asks for the lowest tender *not yet sampled*. It stops when CBC proves that there is none, and says so
@@ -585,9 +582,8 @@ say(f"""
 # - Blind sampling wastes most draws, and a Latin hypercube has the same expected yield.
 # - Enhanced sampling gets feasible tenders by minimising a random quadratic over the high-point
 #   relaxation.
-# - How well that program is solved decides which tenders are sampled. A search that stops short of
-#   the optimum still gives feasible samples, but from another distribution: ours gives higher
-#   labels, which here means tenders that are worse for the leader.
+# - A search that stops short of the optimum gives feasible samples too, but from another
+#   distribution. Those of the tabu sampler have higher labels, and are worse for the leader.
 # - The quadratic favours tenders with few ones. On our instances the samples were no better for the
 #   leader, on average, than uniform ones.
 # - The cutoff never loses the optimum, but it narrows the search only as far as the relaxation is
@@ -600,7 +596,7 @@ say(f"""
 # ## Further reading
 #
 # @mckay1979comparison introduced the Latin hypercube, for choosing the inputs of computer
-# experiments. @glover1989tabu sets out tabu search, of which both our searches are variants. @boros2002pseudo survey the minimisation of
+# experiments. @glover1989tabu sets out tabu search. @boros2002pseudo survey the minimisation of
 # quadratic functions of bits, including the linearisation used above.
 #
 # ## Exercises

@@ -1,8 +1,8 @@
 """The sampler ``"tabu"``, with which older records were made. Its results must never change.
 
 A short tabu search descends the quadratic from an earlier point, and takes the lowest tender not
-yet sampled, which is seldom the optimum. When it finds none, CBC looks for one, or proves that none
-is left. The search adds in a fixed order, and whatever a solver supplies is rounded.
+yet sampled, which is often not the optimum. When it finds none, CBC looks for one, or proves that
+none is left. The search adds in a fixed order, and whatever a solver supplies is rounded.
 """
 
 import math

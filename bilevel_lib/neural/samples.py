@@ -70,7 +70,7 @@ def sample(
             ``"enumerate"`` tries every tender in counting order.
         sampler: What solves Algorithm 1's quadratic program. ``"exact"`` gives it to the engine,
             as the paper does. ``"fast"`` is a search that nearly always finds the same optimum.
-            ``"tabu"`` is a shorter search that seldom does; older records were made with it.
+            ``"tabu"`` is a shorter search that often does not; older records used it.
             Or your own function of Q, h and the cutoff (None without one), which returns the
             tender's bits, or None to stop. It is dropped after 1,000 repeats in a row.
         engine: The engine of the exact sampler: ``"cbc"``, ``"scip"`` or ``"gurobi"``.
@@ -96,9 +96,7 @@ def sample(
         raise InputError(f"{method!r} sampling needs a count or a time limit")
     form = normal_form(problem, quadratic_follower=True)
     run = Run(form, time_limit, progress)
-    pool = Pool(
-        run, np.random.default_rng(seed), sampler if method == "enhanced" else "fast", engine
-    )
+    pool = Pool(run, np.random.default_rng(seed), sampler, engine)
     wanted = 2**form.n + 1 if count is None else count
     source: Any = pool.program
     with suppress(OutOfTime):
