@@ -11,7 +11,7 @@
 #
 # - What a ReLU network with passthrough is.
 # - Why very different networks give the same optimality cut.
-# - How an absolute value and a concave objective fit into a linear bilevel program.
+# - How to type a bilevel program, and hand it to a solver together with a network.
 # - What happens when the network is too low, and what happens when it is too high.
 
 # %%
@@ -268,119 +268,37 @@ show(
 #
 # ## Handing it to a solver
 #
-# Our solver takes linear constraints only. The [next chapter](#from-scratch) shows how a
-# network becomes linear, and for now the library will do that for us. But this follower has two
-# more things that are not linear.
-#
-# **The absolute value** can be written exactly, because $x$ is binary.
-
-# %% [markdown] label="lem-example-xor"
-# **Lemma (Distance between two bits).** For $x \in \{0,1\}^2$, the only $u$ with
-#
-# $$
-# x_1 - x_2 \le u, \quad x_2 - x_1 \le u, \quad u \le x_1 + x_2, \quad u \le 2 - x_1 - x_2
-# $$
-#
-# is $u = |x_1 - x_2|$.
-
-# %% [markdown]
-# **Proof.** The first two constraints say that $u \ge |x_1 - x_2|$. If the bits differ, both of the
-# others say that $u \le 1$. If the bits agree, one of them says that $u \le 0$.
-
-# %% [markdown]
-# **The concave objective** lies below each of its tangents. So we let the follower maximise a new
-# variable $v$, held down by the tangents at a few points $a$:
-#
-# $$
-# v \le g(a) + g'(a)\,(y - a) = -(a-2)^2 - 2\,(a-2)(y-a).
-# $$
-#
-# The largest such $v$ equals $g(y)$ where $y$ is one of the points, and is a little above it
-# elsewhere. Here is the whole model, for any choice of points.
+# The library takes the example as it is printed. The [next chapter](#from-scratch) shows how a
+# network becomes linear constraints; for now the library will do that for us.
 
 
 # %%
-def tangent(a, y):
-    return -((a - 2) ** 2) - 2 * (a - 2) * (y - a)
-
-
-def linear_problem(points, c=(2, 1)):
+def example(c=(2, 1)):
     model = BilevelModel("example")
     x1 = model.leader.add_var("x1", var_type=mip.BINARY)
     x2 = model.leader.add_var("x2", var_type=mip.BINARY)
-    y = model.follower.add_var("y", ub=3)
-    u = model.follower.add_var("u", ub=1)
-    v = model.follower.add_var("v", lb=-4, ub=4)
+    y = model.follower.add_var("y")
     model.leader.minimize(c[0] * x1 + c[1] * x2 - 3 * y)
-    model.follower.maximize(v)
-    for constraint in (x1 - x2 <= u, x2 - x1 <= u, u <= x1 + x2, u <= 2 - x1 - x2):
-        model.follower.add_constr(constraint)
-    model.follower.add_constr(y <= 1 + 2 * u)
-    for a in points:
-        model.follower.add_constr(v <= tangent(a, y))
+    model.follower.maximize(-((y - 2) ** 2))
+    model.follower.add_constr(y <= 1 + 2 * abs(x1 - x2))
     return model.problem()
 
 
-# %% [markdown]
-# ### A trap at the top
-#
-# The natural choice is an even grid that holds both possible responses, $y = 1$ and $y = 2$. Before
-# any network comes in, we test that model against our table, by trying every tender.
-
-# %%
-grid = [0, 0.5, 1, 1.5, 2, 2.5, 3]
-trapped = solve(linear_problem(grid), method="enumerate")
-print(f"y = {trapped.values['y']:g}, objective = {trapped.objective:g}")
-
-# %% [markdown]
-# That is better than the optimum! The solver is right and our model is wrong.
-# [Figure](#fig-example-tangents) shows why.
-
-# %% tags=["hide-input"]
-assert np.isclose(trapped.values["y"], 2.25) and trapped.objective < costs.min() - 0.5
-fig, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.9), sharey=True)
-ys = np.linspace(1.4, 2.6, 241)
-choices = {"A tangent at 2: a tie": grid, r"Tangents at $2 \pm \zeta$: one peak": [1, 1.7, 2.3, 3]}
-for ax, (title, points) in zip(axes, choices.items(), strict=True):
-    roof = np.min([tangent(a, ys) for a in points], axis=0)
-    top = ys[np.isclose(roof, roof.max())]
-    ax.plot(ys, -((ys - 2) ** 2), "--", color=COLORS["black"], label="$g(y)$")
-    ax.plot(ys, roof, color=COLORS["green"], label="lowest tangent")
-    ax.plot(top[-1], roof.max(), "o", color=COLORS["orange"], label="optimistic response")
-    ax.set(title=title, xlabel="$y$")
-axes[0].set_ylabel("follower's objective")
-axes[0].legend(loc="lower center")
-show(
-    fig,
-    label="fig-example-tangents",
-    caption=r"""The follower's objective and its linear model. On the right, two tangents touch at a
-    distance $\zeta$ from 2. It is drawn large, so that the gap can be seen.""",
-    alt="""Two plots of a parabola under a roof of tangents. On the left the roof has a flat top
-    and the response is at its right end. On the right the roof has a single peak above y = 2.""",
-)
-
-# %% [markdown]
-# The tangent at $y = 2$ is flat, so the modelled follower is indifferent along a whole interval
-# (left). An [optimistic](#def-optimistic) follower breaks that tie for the leader, and moves to the
-# interval's right end. A finer grid shortens the interval but never closes it
-# ([Exercise](#ex-example-grid)).
-#
-# The cure is to leave out the flat tangent and to use two at $2 \pm \zeta$ (right). They cross at
-# $y = 2$, so the follower's best response is unique again, and it is the true one. The price is
-# that the model's peak is $\zeta^2$ instead of $0$, so we take a small $\zeta$.
-
-# %%
-zeta = 0.01
-points = [0, 0.5, 1, 1.5, 2 - zeta, 2 + zeta, 2.5, 3]
-problem = linear_problem(points)
-
+problem = example()
 for x in corners:
     reply = respond(problem, x)
-    # The linear model has the true response, and the true value to within ζ².
-    assert np.isclose(reply.values["y"], response(x), atol=1e-4)
-    assert -1e-7 <= reply.follower_objective - phi(x) <= zeta**2 + 1e-7
+    # The library's follower agrees with our table.
+    assert (reply.values["y"], reply.follower_objective) == (response(x), phi(x))
+
+solve(problem, "isnn").values
 
 # %% [markdown]
+# That call ran the paper's whole method, which the coming chapters take apart, and it found our
+# optimum. The absolute value is no obstacle, because for two bits
+# $|x_1 - x_2| = x_1 + x_2 - 2 x_1 x_2$, and four linear constraints can stand for such a product.
+# The follower's objective stays a parabola, so the cut is a quadratic constraint. It allows a
+# convex set of $y$, and the solver SCIP can handle that.
+#
 # ### Propose, then check
 #
 # `propose` solves the single-level program (SL) for a given network. We call the tender in its
@@ -390,11 +308,10 @@ for x in corners:
 # %%
 proposal = propose(problem, gnn)
 checked = respond(problem, proposal.x)
-print(f"x = {proposal.x}, claimed {proposal.objective:.3f}, true {checked.objective:.3f}")
+print(f"x = {proposal.x}, claimed {proposal.objective:.2f}, true {checked.objective:.2f}")
 
 # %% [markdown]
-# The network has led the solver to the optimum. (The claim is a trifle too good. The cut asks for
-# the true value $0$, and our linear model peaks at $\zeta^2$, so $y$ can slip a little past 2.)
+# The network has led the solver to the optimum.
 #
 # ## When the network is wrong
 #
@@ -432,7 +349,7 @@ outcomes = [
     for name, answer in answers.items()
 ]
 assert [row["proposal"] for row in outcomes] == [*["(0, 1)"] * 4, "(1, 0)", "none"]
-assert np.allclose([row["claimed $f$"] for row in outcomes[:5]], [-8, -5, -5, -6.5, -4], atol=0.03)
+assert np.allclose([row["claimed $f$"] for row in outcomes[:5]], [-8, -5, -5, -6.5, -4], atol=0.005)
 assert np.allclose([row["true $F$"] for row in outcomes[:5]], [-5, -5, -5, -5, -4], atol=1e-4)
 assert proposals["0.01 too high everywhere"].status == "infeasible"
 table(
@@ -529,8 +446,6 @@ explorer(
 #   only on the network's values at binary points.
 # - An underestimate loosens the cut, so a proposal is always checked by solving the follower again.
 #   An overestimate removes the tender.
-# - An absolute value of bits has an exact linear model. A concave objective has an approximate one,
-#   and a flat piece in it creates a tie that an optimistic follower hands to the leader.
 #
 # ## Further reading
 #
@@ -565,7 +480,7 @@ assert np.abs(phi(corners) + 0.5).max() == 0.5  # the constant's largest error
 # to change?
 #
 # ```python
-# harder = linear_problem(points, c=(..., ...))
+# harder = example(c=(..., ...))
 # print(relax(harder).x, propose(harder, gnn).x)
 # ```
 
@@ -580,40 +495,15 @@ assert np.abs(phi(corners) + 0.5).max() == 0.5  # the constant's largest error
 # $\varphi$ does not depend on the leader's objective.
 
 # %%
-harder = linear_problem(points, c=(4, 4))
+harder = example(c=(4, 4))
 # The relaxation's tender is worth c − 6, and the network finds the optimum, −3.
 assert np.isclose(respond(harder, relax(harder).x).objective, -2, atol=1e-4)
 assert np.isclose(respond(harder, propose(harder, gnn).x).objective, -3, atol=1e-4)
 
-# %% [markdown] label="ex-example-grid"
-# **Exercise (A finer grid).** *Difficulty: medium.* Place the tangents on a grid of spacing $\zeta$
-# that holds $y = 1$ and $y = 2$. Predict the linear model's optimal objective as a function of
-# $\zeta$, and check it.
-#
-# ```python
-# for steps in (3, 6, 30):  # the spacing is 3 / steps
-#     finer = linear_problem(np.linspace(0, 3, steps + 1).round(9).tolist())
-#     ...
-# ```
-
-# %% [markdown]
-# **Hint.** Where does the tangent at $2 + \zeta$ cross the flat one?
-
-# %% [markdown]
-# **Solution.** Two tangents of a parabola cross halfway between their points. So the flat piece
-# ends at $y = 2 + \zeta/2$, and the objective is $1 - 3\,(2 + \zeta/2) = -5 - 3\zeta/2$. The error
-# shrinks only like $\zeta$, although the tangents are within $\zeta^2/4$ of $g$.
-
-# %%
-for steps in (3, 6, 30):
-    finer = linear_problem(np.linspace(0, 3, steps + 1).round(9).tolist())
-    found = solve(finer, method="enumerate").objective
-    assert np.isclose(found, -5 - 1.5 * (3 / steps))  # the prediction
-
 # %% [markdown] label="ex-example-shift"
 # **Exercise (Too low at the wrong tender).** *Difficulty: medium.* An underestimate can mislead
 # too. Lower the GNN by $\Delta$ at the tender $(1, 0)$ alone. From which $\Delta$ on is that tender
-# proposed? Reason with the true $g$, then try a $\Delta$ well on each side.
+# proposed? Reason first, then try a $\Delta$ well on each side.
 #
 # ```python
 # def lowered(amount):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks import record
-from bilevel_lib import read_problem
+from bilevel_lib import check, read_problem
 from bilevel_lib.cli import main
 from bilevel_lib.networks import Network
 from tests.promises import model
@@ -30,6 +30,13 @@ def test_a_written_problem(name):
     assert np.array_equal(found.matrix.toarray(), meant.matrix.toarray())
     for field in FIELDS:
         assert np.array_equal(getattr(found, field), getattr(meant, field)), field
+
+
+@pytest.mark.parametrize("name", ["market.mps", "text.lp"])
+def test_a_problem_with_quadratic_terms_and_a_dual(name):
+    problem = read_problem(STORED.with_name("version2") / name)
+    verdict = check(problem, {"q": 12, "g0": 12, "g1": 20, "g2": 28, "dual(balance)": -30})
+    assert (verdict.reasons, verdict.objective, verdict.follower_optimum) == ((), 144, -1221)
 
 
 @pytest.mark.parametrize("kind", ["gnn", "isnn"])

@@ -13,7 +13,6 @@ from fractions import Fraction
 import numpy as np
 from scipy import sparse
 
-from ...engines.highs import linear_optimum
 from ...engines.interface import Arrays
 from ...engines.quadratic import QuadraticProgram
 from ...engines.quadratic_function import Pair, Quadratic, combination, product, total
@@ -76,6 +75,8 @@ def _fewest_products(
     c: Conditions, program: QuadraticProgram, equations: list[Quadratic], deadline: float
 ) -> Quadratic:
     """The objective plus the multiples of ``equations`` that leave the least of its products."""
+    from ...engines.highs import linear_optimum  # SciPy's solvers are slow to load.
+
     objective, own = program.objective, c.problem.follower_variables
     pairs = list(dict.fromkeys(p for f in (objective, *equations) for p in f.products))
     number = {pair: k for k, pair in enumerate(pairs)}
