@@ -52,7 +52,6 @@ AUTO = ("auto", "exact")
 #: Read from the top, until a method accepts the problem and has a task that can give a proof.
 TABLE = (
     Entry("methods.pessimistic", (*AUTO, "enumerate"), takes={"pessimistic", "quadratic"}),
-    Entry("methods.kkt.quadratic", (*AUTO, "kkt"), takes={"quadratic"}),
     Entry("methods.knapsack_games.schedule", AUTO),
     Entry("methods.first_point", AUTO),
     Entry("methods.single_level", AUTO, beside=True),
@@ -60,6 +59,7 @@ TABLE = (
     Entry("methods.exact.schedule", AUTO),
     Entry("methods.branch_and_cut.schedule", AUTO),
     Entry("methods.kkt.schedule", (*AUTO, "kkt")),
+    Entry("methods.kkt.quadratic", (*AUTO, "kkt"), takes={"quadratic"}),
     Entry("methods.search.schedule", ("search",)),
     Entry("methods.enumeration", ("enumerate",)),
     Entry("methods.mibs", ("mibs",)),
