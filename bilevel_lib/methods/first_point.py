@@ -1,7 +1,10 @@
 """On a large problem, try the tender of zeros before anything takes time to set up."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from ..errors import SolverError
 from ..follower.run import Run
 from ..follower.structure import Structure
 from ..follower.tender_filter import TenderFilter
@@ -27,10 +30,11 @@ def _steps(run: Run, is_integer: bool) -> Steps:
     if run.history or not TenderFilter.of(run.form).passes(x[None])[0]:
         return
     run.show_at_once()
-    if not is_integer:
-        run.offer(x, SOURCE)
-        return
-    from .branch_and_cut.starts import try_briefly  # SCIP is slow to load.
-    from .presolve import Presolved
+    with suppress(SolverError):  # Other tenders may be kinder to the solver.
+        if not is_integer:
+            run.offer(x, SOURCE)
+            return
+        from .branch_and_cut.starts import try_briefly  # SCIP is slow to load.
+        from .presolve import Presolved
 
-    yield try_briefly(run, Presolved.of(run.form), x, SOURCE, 1 + PATIENCE * run.form.m)
+        yield try_briefly(run, Presolved.of(run.form), x, SOURCE, 1 + PATIENCE * run.form.m)

@@ -119,7 +119,8 @@ class Scheduler:
             if count and run.clock.is_timed and not self.is_over:
                 from .workers import workers
 
-                jobs = [partial(work_as_core, list(chosen), request, 1 + k) for k in range(count)]
+                modules = [m for m, listed in chosen.items() if any(task.core for task in listed)]
+                jobs = [partial(work_as_core, modules, request, 1 + k) for k in range(count)]
                 alive = stack.enter_context(workers(run, jobs))
             run.ran |= {task.name: None for task in tasks if 0 < task.core <= len(alive)}
 
@@ -165,8 +166,8 @@ class Scheduler:
         if not self._run.clock.is_timed or self._request.threads == 1:
             return behind
         ready = [t for t in turns if t.waiting and t.waiting.futures and not t.is_blocked]
-        ready += [t for t in turns if t.task.proves and behind.is_blocked]
-        return ready[0] if ready else behind
+        ready = ready or [t for t in turns if t.task.proves and behind.is_blocked]
+        return min(ready, key=lambda turn: turn.work, default=behind)
 
     def _advance(self, turn: _Turn) -> tuple[float, float]:
         """Do one slice. Gives the task's own estimate of the work, and what it counts as."""
