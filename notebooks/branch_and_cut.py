@@ -676,11 +676,11 @@ say(f"""
 # ### Good points
 #
 # A tree discards a node only against a good point, and on a hard problem the point is all that we get.
-# Under a time limit, a second process looks for points while the first runs the tree. They tell each
-# other of every improvement, and each kind of search gets time in line with its success.
+# So several searches work beside the tree, on a second core if there is a time limit. Each gets time in
+# line with its success.
 #
 # - A **greedy start** charges the leader for each constraint that it leaves to the follower. Such a
-#   tender is seldom the best, but its follower is quick to solve.
+#   tender is seldom the best, but its follower is usually quick to solve.
 # - **Prices.** The multipliers of the follower's LP say how $\varphi$ changes with the tender. We add
 #   them to the tender's cost, and solve the relaxation again.
 # - **Neighbourhood search** holds most variables at the best point's values, and runs the same branch
@@ -691,14 +691,16 @@ say(f"""
 #
 # ### Choosing by structure
 #
-# One method does not win everywhere, so `auto` looks at the matrices first.
+# One method does not win everywhere, so `auto` reads the problem's structure and
+# [makes a plan](#command-auto), which `result.plan` shows. The reasons for its choices are these.
 #
 # | What it finds | What it does | Why |
 # |:--|:--|:--|
 # | The follower packs one knapsack. | It solves the follower by dynamic programming, and anneals. | A response takes microseconds. |
 # | It is knapsack interdiction, too. | It also branches on the items, with the bound of @weninger2025fast. | That bound is nearly exact. |
-# | The tender is short, or most of it is in most of the follower's constraints. | It fixes variables, and runs [the compiled tree and walks](#how-far). | There are few tenders, or any flip can block a response. Fast nodes win. |
-# | Anything else, unless the compiled tree ends at once. | It fixes variables, and runs the branch and cut. | Few constraints can block, so cuts are short. |
+# | The follower is a linear program, and each constraint holds little of the tender. | It first rewrites the problem as one MILP. | Duality then describes every response at once. |
+# | The tender is short, or most of it is in most of the follower's constraints. | It runs [the compiled tree and walks](#how-far). | There are few tenders, or any flip can block a response. Fast nodes win. |
+# | Anything else | It runs the branch and cut. | Few constraints can block, so cuts are short. |
 #
 # The knapsack bound comes from an easier game, in which the players take turns item by item. There the
 # follower must pack without knowing what will be blocked later, so it gains no more than in the real

@@ -211,10 +211,10 @@ table(
 # %% [markdown] label="performance-cores"
 # ## Cores and memory
 #
-# The random walks run in threads, on all the cores that the process may use. The instances of the
-# last section need nothing more. For [the other kinds of problem](#command-auto), `auto` and `exact`
-# use further cores only under a time limit. They then start *workers*: Python processes that work on
-# the same problem, and pass each better point and bound to the solve.
+# A solve uses all the cores that it may, or as many as `threads=` allows. The random walks run in
+# threads. For [other kinds of problem](#command-auto), `auto` and `exact` use further cores only under a
+# time limit. They then start *workers*: Python processes that work on the same problem, and pass each
+# better point and bound to the solve. Without workers, the same tasks take turns on one core.
 #
 # | The method | Its workers | What they do |
 # |:--|:--|:--|
@@ -222,8 +222,7 @@ table(
 # | For a knapsack follower | one | runs the general proof |
 #
 # Each worker holds its own copy of the problem and of the solvers, so memory grows with their number.
-# To have fewer, give the process fewer cores, as with `taskset` on Linux. Workers end when the solve
-# does, also after Ctrl-C, and if none can be started the solve does without. The record of
+# Workers end when the solve does, also after Ctrl-C. The record of
 # `python -m benchmarks.field` has the peak memory of its own process plus that of its largest worker.
 
 # %% [markdown]

@@ -41,34 +41,41 @@ def start_steps(run: Run, random: np.random.Generator) -> Iterator[float]:
     room = np.zeros(len(problem.cost))
     room[y] = (problem.follower.matrix[:, y] != 0).sum(axis=0)
     room *= np.isfinite(problem.lower) * np.abs(problem.cost).mean() / max(room[y].mean(), 1.0)
-    arrays = Arrays(
-        problem.cost + CHARGE * room, rows, problem.lower, problem.upper, problem.integer
-    )
-    limits, work = run.clock.limits(PATIENCE, STEP_NODES, lambda: run.tick(ACTIVITY)), 0.0
-    # HiGHS is the quicker, but nothing except a deadline can stop it.
-    if run.clock.is_timed:
-        point = quick_point(arrays, limits.deadline, GAP)
-    else:
-        point, work = dive(arrays, replace(limits, max_work=4 * PATIENCE), GAP)
-    # In set partitioning a first point owes little to the costs.
-    is_bounded = np.isfinite([problem.lower, problem.upper]).all()
-    if point is not None and chooser.is_partitioning and is_bounded:
-        work += _descend(run, problem, arrays, chooser, point)
-    if point is not None:
+    is_bounded, work = np.isfinite([problem.lower, problem.upper]).all(), 0.0
+    # Little room can also make a follower hard. So if that gives no point, the charge is dropped.
+    for charge in (CHARGE, 0.0):
+        cost = problem.cost + charge * room
+        arrays = Arrays(cost, rows, problem.lower, problem.upper, problem.integer)
+        point, spent = _any_point(run, arrays)
+        work += spent
+        if point is None:
+            break
+        # In set partitioning a first point owes little to the costs.
+        if chooser.is_partitioning and is_bounded:
+            work += _descend(run, problem, arrays, chooser, point)
         work += try_briefly(run, problem, problem.bits(point), ACTIVITY, PATIENCE)
+        run.tick(ACTIVITY)
+        if run.history:
+            break
     yield work
+
+
+def _any_point(run: Run, arrays: Arrays) -> tuple[Floats | None, float]:
+    """HiGHS is the quicker, but nothing except a deadline can stop it."""
+    limits = run.clock.limits(PATIENCE, STEP_NODES, lambda: run.tick(ACTIVITY))
+    if run.clock.is_timed:
+        return quick_point(arrays, limits.deadline, GAP), 0.0
+    return dive(arrays, replace(limits, max_work=4 * PATIENCE), GAP)
 
 
 def try_briefly(run: Run, problem: Presolved, x: Bits, source: str, seconds: float) -> float:
     """Offer ``x`` unless its follower takes longer than this. Returns the nominal seconds."""
-    if (
-        not run.clock.is_timed
-    ):  # Only a deadline can stop a check, so SCIP tries the follower first.
+    # Only a deadline can stop a check. Without one, SCIP first tries whether the follower is easy.
+    if not run.clock.is_timed:
         return Trials(run, problem, source, patience=seconds).attempt(x).work
+    checker = ReferenceFollower(run.form, run.clock.limits(seconds).deadline)
     with suppress(OutOfTime):
-        run.keep(
-            x, ReferenceFollower(run.form, run.clock.limits(seconds).deadline).respond(x), source
-        )
+        run.keep(x, checker.respond(x), source)
     return 0.0
 
 

@@ -23,9 +23,8 @@ def accepts(structure: Structure) -> bool:
 def tasks(structure: Structure, run: Run, request: Request) -> list[Task]:
     smaller = run if structure.is_small else reduced(run)
     if smaller is not run:
-        structure.note(
-            f"presolving leaves {len(smaller.form.cost)} of {len(run.form.cost)} columns"
-        )
+        left, before = len(smaller.form.cost), len(run.form.cost)
+        structure.note(f"presolving leaves {left:,} of {before:,} variables")
     prover, is_patient = Prover(smaller), request.method == "exact" or run.form.n <= SHORT_TENDER
     task = Task("branch and bound", prover.steps(), opening=LONG_OPENING if is_patient else OPENING)
     if structure.is_small and prover.has_kernel:
