@@ -280,11 +280,12 @@ say(f"""
 #
 # Run each of these as `python -m benchmarks.NAME`. It writes its record to `reruns/benchmarks`, or to
 # the folder that `BILEVEL_BENCHMARKS` names. The top of its source file says how long it takes.
-# `field`, like `neural` and `scaling` above, measures memory in a way that needs Linux or macOS.
+# `field` and `large`, like `neural` and `scaling` above, measure memory in a way that needs Linux or macOS.
 #
 # | `NAME` | What it measures | Chapter |
 # |:--|:--|:--|
 # | `search`, `auto` | The two methods on the paper's instances, and `auto` on small published ones | [How far from optimal?](#how-far) |
+# | `large` | The first point, the overrun of the time limit and memory, with up to 50,000 variables in a sparse follower | no chapter |
 # | `field` | `auto` on the instances by which bilevel solvers are judged | [Branch and cut](#branch-and-cut) |
 # | `field.mibs` | MibS on the Xu–Wang instances among them. It needs `mibs` on the `PATH`. | The same |
 # | `field.cuts` | The tree alone, with each family of cuts switched on and off | The same |
