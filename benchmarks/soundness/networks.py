@@ -15,7 +15,7 @@ from bilevel_lib import BilevelModel, Problem
 #: The leader puts tolls on arcs, delays them to lengthen the path, or closes them to lower a risk.
 ROUTES = ("tolls", "delays", "closures")
 #: The nodes along one side of the grid. The last gives 3,120 arcs.
-SIDES = (4, 6, 9, 12, 12, 18, 25, 40)
+SIDES = (4, 6, 9, 12, 18, 25, 33, 40)
 
 
 @dataclass

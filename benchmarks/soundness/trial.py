@@ -62,7 +62,8 @@ def structured_trial(number: int, reached: Reached) -> Iterator[Mark]:
                 yield "auto, one entry", *mark
     if turn % PESSIMISTIC_EVERY == 0:
         worst = _as_outcomes(case.objectives(pessimistic=True))
-        yield "pessimistic", *_mark(partial(run, pessimistic=True), problem, worst)
+        run = partial(run, pessimistic=True, time_limit=TIME_LIMIT if turn % 2 else None)
+        yield "pessimistic", *_mark(run, problem, worst)
 
 
 def _as_outcomes(objectives: dict[tuple[int, ...], float]) -> Outcomes:

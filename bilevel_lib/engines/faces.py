@@ -1,4 +1,4 @@
-"""Solve a linear program with SciPy's HiGHS, and describe all of its optima by the duals.
+"""Solve a linear program, and describe all of its optima by the duals.
 
 By complementary slackness, a feasible point is optimal exactly if every variable with a nonzero
 reduced cost is at its bound, and every constraint with a nonzero dual is at its limit. These points
@@ -8,6 +8,7 @@ leaves no slack that a second objective could spend.
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,9 +22,12 @@ from ..model.precision import extreme_sizes
 from ..model.result import Status
 from ..model.rows import Rows
 from .interface import Arrays
+from .program import Program
 
 #: Up to this many entries SciPy takes a dense matrix faster, and presolving does not pay.
 SMALL_MATRIX = 20_000
+#: Up to this many CBC is asked first, since loading HiGHS takes as long as dozens of such solves.
+TINY_MATRIX = 120
 
 
 class Optimum(NamedTuple):
@@ -126,13 +130,10 @@ def misses(rows: Rows, point: Floats) -> bool:
 def _checked_optimum(arrays: Arrays, deadline: float) -> tuple[Status, Floats, Floats]:
     """The status, the point and its multipliers. A doubtful answer is asked for more strictly."""
     best, rows = (Status.UNKNOWN, np.zeros(0), np.zeros(0)), arrays.rows
-    is_large = math.prod(rows.matrix.shape) > SMALL_MATRIX
-    for tolerance, presolve in ((SOLVER_TOLERANCE, is_large), (SOLVER_TOLERANCE / 500, False)):
-        status, point, duals = dual_simplex(arrays, deadline, tolerance, presolve)
+    for status, point, duals in _attempts(arrays, deadline):
         if time.perf_counter() >= deadline:
             raise OutOfTime
-        # Presolving can take an unbounded program for an infeasible one.
-        if status is Status.INFEASIBLE and not presolve and best[0] is Status.UNKNOWN:
+        if status is Status.INFEASIBLE and best[0] is Status.UNKNOWN:
             return status, point, duals
         if status is Status.OPTIMAL:
             point = np.clip(snapped(point), arrays.lower, arrays.upper)
@@ -142,6 +143,23 @@ def _checked_optimum(arrays: Arrays, deadline: float) -> tuple[Status, Floats, F
                 if not misses(rows, point):
                     break
     return best
+
+
+def _attempts(arrays: Arrays, deadline: float) -> Iterator[tuple[Status, Floats, Floats]]:
+    """One answer after another, from the quickest to the strictest."""
+    entries = math.prod(arrays.rows.matrix.shape)
+    if 0 < entries <= TINY_MATRIX:
+        continuous = np.zeros_like(arrays.integer)
+        program = Program(arrays.cost, arrays.rows, arrays.lower, arrays.upper, continuous)
+        found = program.solve_in_floats(deadline=deadline)
+        point = np.zeros(0) if found.values is None else found.values
+        yield found.status, point, program.duals() if found.status is Status.OPTIMAL else point
+    else:
+        answer = dual_simplex(arrays, deadline, presolve=entries > SMALL_MATRIX)
+        # Presolving can take an unbounded program for an infeasible one.
+        if answer[0] is Status.OPTIMAL or entries <= SMALL_MATRIX:
+            yield answer
+    yield dual_simplex(arrays, deadline, SOLVER_TOLERANCE / 500)
 
 
 def _multipliers(arrays: Arrays, point: Floats, duals: Floats) -> Floats | None:

@@ -98,6 +98,13 @@ class Program:
         for row, i, is_upper in self._sides:
             row.rhs = upper[i] if is_upper else lower[i]
 
+    def duals(self) -> Floats:
+        """After CBC has solved an LP, the rate at which each row's limits move its value."""
+        duals = np.zeros(len(self._empty))
+        for row, i, _ in self._sides:
+            duals[i] += (row.pi or 0.0) / self._scale
+        return duals
+
     def solve(
         self,
         *,

@@ -52,7 +52,7 @@ def check(
     """Check a point: its bounds, integrality and constraints, and that the follower is optimal.
 
     The follower's problem is solved at the leader's values, so the tender may be continuous. It
-    is solved in exact fractions, or with CBC if it is too large for that. The follower's values
+    is solved in exact fractions, or in floating point if it is too large. The follower's values
     must lie close to an optimal response; a nearly optimal objective is not enough.
     A feasible point need not be the best for the leader.
 
@@ -67,7 +67,7 @@ def check(
 
     Raises:
         InputError: If a name is unknown or missing, or a value is not a finite number.
-        SolverError: If the follower's problem is beyond both exact fractions and CBC.
+        SolverError: If the follower's problem is beyond both exact fractions and floating point.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"check takes a Problem, not a {type(problem).__name__}")

@@ -78,7 +78,7 @@ class ExactFollower:
         self._form, self._deadline = form, deadline
         problem = form.problem
         self._tender = problem.tender
-        self._bits = form.expansion[self._tender][:, form.x].toarray()
+        self._bits = form.expansion[self._tender][:, form.x]
         # The user's variables in the order of (w, y), and in that of y.
         self._rest = form.expansion[:, form.n :].tocsc().indices
         self._own = self._rest[len(self._rest) - form.m :]

@@ -49,8 +49,9 @@ def with_value_rows(
             reaches.append(np.ceil(np.abs(low[low != 0]) @ spans[low != 0] / base))
             weights, at = np.append(low, -base), np.append(at, 0.0)
             whole, spans = np.append(whole, True), np.append(spans, reaches[-1])
-        # What is left of a wide range is in continuous variables, and a solver takes none over 2²⁰.
-        weights = np.ldexp(weights, min(20 - math.frexp(np.abs(weights).max())[1], 0))
+        # Continuous variables have no digits, and cannot meet a constraint of huge terms exactly.
+        largest = np.abs(weights[~whole]).max(initial=0.0)
+        weights = np.ldexp(weights, min(DIGIT - math.frexp(largest)[1], 0))
         slack = SOLVER_TOLERANCE + SOLVE_ERROR * np.abs(weights) @ np.abs(at)
         lines.append((columns, weights, weights @ at + give_way * slack))
     if not lines:

@@ -120,3 +120,26 @@ def test_a_proof_does_not_stall_on_the_slack_of_a_value_cut(rate):
     for _ in islice(proof_steps(run), 12):
         pass
     assert run.settled and run.objective == pytest.approx(rate * 10 / 3)
+
+
+def test_a_large_penalty_on_continuous_variables_beside_integers():
+    """Four depots may open for 25 customers. Any large penalty on unmet demand has one effect."""
+    rng, each, depots = np.random.default_rng(0), sparse.eye(25), sparse.eye(4)
+    served = [None, sparse.hstack([each] * 4), each]
+    stocked = [-30 * depots, sparse.kron(depots, np.ones((1, 25))), None]
+    demand, costs = rng.integers(3, 12, 25), rng.integers(1, 4, 104)
+    blocks = {
+        "c": np.zeros(4),
+        "d1": rng.integers(-500, 500, 129),
+        "A2": sparse.vstack([sparse.csr_array((29, 4)), depots]),
+        "B2": sparse.block_array([served, stocked, [depots, None, None]]),
+        "b2": np.r_[demand, np.zeros(4), np.ones(4)],
+        "b2_lower": np.r_[demand, np.full(8, -np.inf)],
+        "y_integer": np.arange(129) < 4,
+    }
+    answers = []
+    for penalty in (100, 7e6):
+        form = normal_form(from_matrices(d2=-np.r_[costs, np.full(25, penalty)], **blocks))
+        response, doubt = FloatingFollower(form).break_ties(np.array([0, 1, 0, 0]))
+        answers.append((response.objective, doubt))
+    assert answers == [(pytest.approx(answers[0][0], abs=1e-9), None)] * 2
