@@ -77,8 +77,8 @@ PROFILES = {
     "sampling": Profile("sampling", PAPER_SIZES, ("milp",), SAMPLERS, 5, 1, seeds_per_draw=1),
     "controls": Profile("controls", PAPER_SIZES[1:], FOLLOWERS, methods_of(CONTROLS), 10, 20),
     # As in the paper, these have one instance of each size.
-    "protocol": Profile("protocol", PAPER_SIZES, FOLLOWERS, (*NETWORKS, OURS), 10, 80, draws=1),
-    "protocol-large": Profile("protocol", _FROM_60, ("milp",), ("isnn",), 5, 300, draws=1),
+    "protocol": Profile("protocol", PAPER_SIZES, FOLLOWERS, (*NETWORKS, OURS), 10, 35, draws=1),
+    "protocol-large": Profile("protocol", _FROM_60, ("milp",), ("isnn",), 5, 150, draws=1),
     "mibs": Profile("protocol", PAPER_SIZES, FOLLOWERS, ("mibs",), 1, 2400, draws=1),
     "mibs-large": Profile("protocol", _FROM_60, ("milp",), ("mibs",), 1, 3600, draws=1),
     "race": Profile("race", PAPER_SIZES[1:], ("milp",), SAMPLERS, 3, 60, draws=1),
