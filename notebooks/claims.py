@@ -302,7 +302,7 @@ say(f"""
 
 # %% [markdown]
 # In our record the first objection does not explain the poor answers, but the second has force. With exact samples
-# the ISNN ends clearly closer to the best known value. The tabu sampler [seldom finds the optimum](#sec-fast-sampler) of
+# the ISNN ends clearly closer to the best known value. The tabu sampler [often misses the optimum](#sec-fast-sampler) of
 # Algorithm 1's program, so its samples come from another distribution, with a higher $\varphi$ on average. Runs made
 # with it probably understate the method. The library's default sampler finds that optimum nearly always.
 
