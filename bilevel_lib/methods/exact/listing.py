@@ -12,7 +12,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._types import Bits, Floats
-from ...follower import make_follower
 from ...follower.reference import beyond_cbc
 from ...follower.run import Run
 from ...follower.structure import Structure, is_dense
@@ -29,7 +28,7 @@ MAX_TENDER, MAX_ENTRIES = 20, 5000
 #: Without the screen: the most bits, and the most coefficients of the follower over all tenders.
 FEW_BITS, FEW_ENTRIES = 8, 100_000
 #: The nominal seconds after which the listing gives up, and those of a step on one number.
-MAX_WORK, STEP_WORK = 1.5, 4e-9
+MAX_WORK, STEP_WORK = 3.0, 4e-9
 #: The most tenders that are screened at once, and the most parts into which their boxes are cut.
 BATCH, MAX_BOXES = 2048, 16384
 #: The screen's rounds, and the steps of a descent, which triple while there is no box to cut.
@@ -53,13 +52,15 @@ def _can_screen(form: Form) -> bool:
     if form.n > MAX_TENDER or entries > MAX_ENTRIES or ties_matter(form) or beyond_cbc(form):
         return False
     is_bounded = np.abs([form.lower, form.upper]).max(initial=0.0) < numerics.LOOSE_BOUND
-    return bool(is_bounded and form.cost[form.y] @ form.gain > 0) and is_dense(form)
+    # A descent comes near an equality, but never meets it.
+    is_roomy = (form.follower.lower < form.follower.upper).all()
+    return bool(is_bounded and is_roomy and form.cost[form.y] @ form.gain > 0) and is_dense(form)
 
 
 def listing_steps(run: Run) -> Iterator[float]:
     """Go through the tenders from the cheapest on, and yield the nominal seconds of each batch."""
     form, tender_filter = run.form, TenderFilter.of(run.form)
-    follower, solving = make_follower(form, run.deadline), solver_effort(form.follower.matrix.nnz)
+    solving = solver_effort(form.follower.matrix.nnz)
     screen = Screen(form) if _can_screen(form) else None
     # A tender passes if, in each row, its second half fits in the room that its first half leaves.
     half, matrix = form.n // 2, tender_filter.tender.toarray()
@@ -84,8 +85,7 @@ def listing_steps(run: Run) -> Iterator[float]:
             return
         for x in tenders:
             run.tick(f"tender {start:,} of {len(numbers):,}")
-            if follower.respond(x).objective < run.objective - numerics.IMPROVEMENT:
-                run.offer(x, "exact")
+            run.offer(x, "exact")
         run.raise_bound(float(bounds[start := end]))
         yield work
 
