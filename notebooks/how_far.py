@@ -269,9 +269,8 @@ say(f"""
 #   checked again before it is reported.
 # - **The response's cost can count in the energy.** If the tender itself is free, $c = 0$, nothing
 #   else would guide the walk.
-# - **The settings tune themselves.** Many walks run with different temperatures and penalties, and
-#   now and then flip several bits at random. The settings that find the best new tenders are kept
-#   and varied.
+# - **The settings tune themselves.** Many walks run with different temperatures and penalties. The
+#   settings that find the best new tenders are kept and varied.
 # - **A local search runs beside the walks.** It takes any flip of one bit, or swap of two, that
 #   improves the objective. When there is none, it asks the high-point relaxation for a cheap point
 #   nearby. That helps with equality constraints, which almost any flip breaks.
@@ -383,7 +382,10 @@ say(f"""
 # - **Interdiction cuts**, if the tender only takes items away from the follower. [A case
 #   study](#case-interdiction) explains them.
 #
-# The default method, `auto`, runs the search and the proof side by side. Each better tender lets
+# Compiling takes some seconds, once. Up to 20 bits the library therefore first tries without: it lists
+# the tenders, and rules out thousands at a time with a few matrix products. That settles our problem.
+#
+# On a longer tender the default method, `auto`, runs the search and the proof side by side. Each better tender lets
 # the proof discard more nodes. If time runs out, the least bound among the nodes that are still
 # waiting is a valid bound.
 

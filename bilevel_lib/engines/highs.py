@@ -7,7 +7,6 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from .._types import Floats
 from ..model.result import Status
@@ -24,6 +23,8 @@ class LinearOptimum(NamedTuple):
 
 def quick_point(arrays: Arrays, deadline: float, gap: float) -> Floats | None:
     """A point within the relative ``gap`` of the optimum, or the best one by the deadline."""
+    from scipy.optimize import Bounds, LinearConstraint, milp  # It is slow to load.
+
     rest, holds = arrays.without_fixed()
     free, seconds = arrays.lower < arrays.upper, deadline - time.perf_counter()
     point, rows = np.where(free, 0.0, arrays.lower), rest.rows

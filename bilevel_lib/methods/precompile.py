@@ -30,41 +30,22 @@ def compile_kernels() -> Iterator[str]:
     walks = WalkPopulation.build(form, np.random.default_rng(0), threads=1)
     assert walks is not None
     walks.load(math.inf)
-    _play_knapsack_game()
+    weights, blocking = np.arange(2, n + 2), np.eye(n + 1, n)
+    packing = np.vstack([blocking[:n], weights])
+    limits = {"A1": [[1] * n], "b1": [3], "b2": [1] * n + [n + 2], "y_upper": 1, "y_integer": True}
+    played = normal_form(
+        from_matrices(c=0 * weights, d1=weights, d2=weights, A2=blocking, B2=packing, **limits)
+    )
+    game = detect(played)
+    assert game is not None
+    with compiled_only():
+        list(islice(search_steps(Run(played), game, np.random.default_rng(0)), 2))
+        list(proof_steps(Run(played), game) or ())
     yield "search"
-    ones = np.ones(n)
-    game = from_matrices(
-        c=0 * ones, d1=ones, d2=ones, A2=np.eye(n), B2=np.eye(n), b2=ones, y_upper=1, y_integer=True
-    )
     # The branch and bound is compiled once for each combination of its parts.
-    plain, with_cuts = (
-        CompiledSearch.build(make_follower(normal_form(p))) for p in (problem, game)
-    )
+    plain, with_cuts = (CompiledSearch.build(make_follower(one)) for one in (form, played))
     searches = {"branch and bound": plain, "sieve": plain and plain.with_sieve()}
     for name, search in (searches | {"interdiction cuts": with_cuts}).items():
         assert search is not None
         search.load(math.inf)
         yield name
-
-
-def _play_knapsack_game() -> None:
-    """Search and prove a tiny interdiction game, which calls each of the kernels for such games."""
-    weights, blocking = np.array([4, 3, 2]), np.eye(4, 3)
-    problem = from_matrices(
-        c=0 * weights,
-        d1=weights,
-        d2=weights,
-        A1=[[1, 1, 1]],
-        b1=[1],
-        A2=blocking,
-        B2=np.vstack([blocking[:3], weights]),
-        b2=[1, 1, 1, 5],
-        y_upper=1,
-        y_integer=True,
-    )
-    form = normal_form(problem)
-    game = detect(form)
-    assert game is not None
-    with compiled_only():
-        list(islice(search_steps(Run(form), game, np.random.default_rng(0)), 2))
-        list(proof_steps(Run(form), game) or ())

@@ -5,6 +5,7 @@ import pytest
 
 from bilevel_lib.fast.compiler import dispatcher
 from bilevel_lib.methods.exact.tree import dive
+from bilevel_lib.methods.knapsack_games import annealing, packing, tree
 from bilevel_lib.methods.precompile import compile_kernels
 
 EASY = """
@@ -20,12 +21,18 @@ game = from_matrices(
 for method in ("auto", "exact", "search", "enumerate"):
     for problem in (game, generate(4)):
         assert solve(problem, method, time_limit={limit}).status == "optimal"
+assert solve(generate(16), time_limit={limit}).status == "optimal"
 print(*sys.modules)
 """
 
 
-def test_every_variant_of_the_kernels_is_compiled():
+def test_every_variant_of_the_kernels_is_compiled(monkeypatch):
+    for_games = annealing.anneal, packing.pack, tree.dive
+    for kernel in (dive, *for_games):
+        monkeypatch.setattr(kernel, "_twins", {})
+        monkeypatch.setattr(kernel, "_loaders", {})
     assert len(list(compile_kernels())) == 5
+    assert all(kernel._twins for kernel in for_games)
     # The third and fourth arguments are the game and the sieve, either of which may be absent.
     signatures = dispatcher(dive, True).signatures
     variants = {tuple(str(part) != "none" for part in types[2:4]) for types in signatures}

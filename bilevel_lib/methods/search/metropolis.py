@@ -38,7 +38,6 @@ class Walker(NamedTuple):
     """The settings, memory and results of one walk."""
 
     temperature: float
-    patience: int  #: Moves between two perturbations.
     share: float  #: How much of the response's cost counts in the energy.
     soft: Floats  #: Where the soft penalty of each row begins.
     soft_penalty: float
@@ -165,7 +164,7 @@ def metropolis_walk(
         if x[j]:
             key, cost = key ^ space.keys[j], cost + space.cost[j]
     # Bit n stands for no bit, so the first move tries the start itself.
-    j, k, moves, until_perturbation = n, n, 0, walker.patience
+    j, k, moves = n, n, 0
     record, record_key = math.inf, 0
     while own.work[0] - first < work and not space.halt[0]:
         moves += 1
@@ -173,12 +172,6 @@ def metropolis_walk(
         soft, hard = _violations(space, walker, j, k)
         new_cost = cost + (1 - 2.0 * x[j]) * space.cost[j] + (1 - 2.0 * x[k]) * space.cost[k]
         new_energy = new_cost + walker.soft_penalty * soft + walker.hard_penalty * hard
-        until_perturbation -= 1
-        if until_perturbation < 0:
-            # A perturbation: for a while, any move will do.
-            energy, price = math.inf, math.inf
-            if until_perturbation <= -n // 3:
-                until_perturbation = walker.patience
         # One step of a linear congruential generator serves the whole move.
         state = int(np.int64(state) * 6364136223846793005 + 1442695040888963407)
         leeway = energy - new_energy + walker.temperature * space.noise[(state >> 52) & 4095]

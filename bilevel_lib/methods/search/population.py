@@ -121,7 +121,6 @@ class WalkPopulation:
         x = np.append(start, 0).astype(np.uint8)
         walker = Walker(
             temperature=settings.temperature,
-            patience=int(min(settings.patience * self._form.n, 1e15)),
             share=settings.share,
             soft=np.where(self._span > 0, space.hard - settings.margin * self._span, np.inf),
             soft_penalty=settings.soft_penalty,

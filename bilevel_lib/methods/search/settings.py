@@ -15,7 +15,6 @@ class Settings(NamedTuple):
         temperature: The typical rise in energy that a move may cause.
         soft_penalty: The price of one bit's worth of activity inside a constraint's margin.
         hard_penalty: The further price where no (w, y) can satisfy the constraint.
-        patience: Moves between two random perturbations, for each bit of the tender.
         margin: The part of the reach of (w, y) in a constraint that the soft penalty covers.
         share: How much of the response's cost counts in the energy, 0 to 1.
     """
@@ -23,7 +22,6 @@ class Settings(NamedTuple):
     temperature: float
     soft_penalty: float
     hard_penalty: float
-    patience: float
     margin: float
     share: float
 
@@ -37,9 +35,8 @@ def first_settings(form: Form, count: int, random: np.random.Generator) -> list[
     for _ in range(count):
         temperature = float(np.exp(random.uniform(np.log(min(sizes) / 20), np.log(max(sizes)))))
         soft, hard = (temperature * 10 ** random.uniform(-0.5, 1, 2)).tolist()
-        patience = 10 ** random.uniform(1, 3.5)
         share = float(random.choice([0.0, 1.0]))
-        settings.append(Settings(temperature, soft, hard, patience, random.random(), share))
+        settings.append(Settings(temperature, soft, hard, random.random(), share))
     return settings
 
 
@@ -54,7 +51,7 @@ def breed(
     mutants = []
     for k in range(len(settings) - len(parents) - 1):
         genes = np.array(parents[k % len(parents)])
-        genes[:4] *= np.exp(random.normal(0, (0.2, 0.4, 0.4, 0.5)))
-        genes[4:] = np.clip(genes[4:] + random.normal(0, 0.1, 2), 0, 1)
+        genes[:3] *= np.exp(random.normal(0, (0.2, 0.4, 0.4)))
+        genes[3:] = np.clip(genes[3:] + random.normal(0, 0.1, 2), 0, 1)
         mutants.append(Settings(*genes.tolist()))
     return parents + mutants + first_settings(form, 1, random)

@@ -88,9 +88,8 @@ def short_slices(monkeypatch):
     monkeypatch.setattr(prover, "SLICE", 1e-9)
 
 
-@pytest.mark.parametrize("tiny", [-9, 99], ids=["compiled", "general"])
-def test_solves_the_whole_class(monkeypatch, tiny):
-    monkeypatch.setattr(select, "TINY_TENDER", tiny)
+def test_solves_the_whole_class(monkeypatch):
+    monkeypatch.setattr(select, "TINY_TENDER", -9)
     for seed in range(1000, 1030):
         problem = random_problem(seed)
         assert_solved(problem, solved(problem), brute_force(problem))

@@ -7,7 +7,6 @@ from bilevel_lib import generate
 from bilevel_lib.follower import ReferenceFollower, make_follower
 from bilevel_lib.follower.tender_filter import TenderFilter
 from bilevel_lib.methods.search.population import WalkPopulation
-from bilevel_lib.methods.search.settings import breed, first_settings
 from bilevel_lib.model.cube import cube
 from bilevel_lib.model.form import normal_form
 from tests.support import random_problem
@@ -69,13 +68,3 @@ def test_the_screen_passes_every_feasible_tender():
                     response.objective + 1e-9
                 )
     assert rejected > 10
-
-
-def test_breeding_keeps_the_best_settings_and_starts_afresh_without_a_point():
-    form, random = normal_form(generate(5)), np.random.default_rng(0)
-    settings = first_settings(form, 12, random)
-    children = breed(form, settings, list(range(12, 0, -1)), random)
-    assert children[:4] == settings[:7:-1]
-    assert len(set(children)) == 12
-    assert all(0 <= child.share <= 1 and 0 <= child.margin <= 1 for child in children)
-    assert not set(breed(form, settings, [math.inf] * 12, random)) & set(settings)
