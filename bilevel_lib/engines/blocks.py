@@ -73,8 +73,8 @@ class BlockSolver:
             searched.append(columns)
         self._credit += 1 if 2 * max(map(len, searched)) <= free.sum() else -1
         limits = np.where(open_rows, _ends(arrays.rows), _ends(face.rows))
-        bounds = np.where(open_columns, _ends(arrays), _ends(face))
-        face = Arrays(arrays.cost, Rows(arrays.rows.matrix, *limits), *bounds, arrays.integer)
+        lower, upper = np.where(open_columns, _ends(arrays), _ends(face))
+        face = replace(arrays, rows=Rows(arrays.rows.matrix, *limits), lower=lower, upper=upper)
         return Optimum(Status.OPTIMAL, self._polished(arrays, point), face, tuple(searched))
 
     def _as_one(self, arrays: Arrays) -> Optimum:
@@ -159,7 +159,7 @@ def _best_listed(arrays: Arrays) -> Solution:
     points = points[:, (excess <= SOLVER_TOLERANCE + SUM_ERROR * np.abs(activity)).all(axis=0)]
     if not points.size:
         return Solution(Status.INFEASIBLE)
-    return Solution(Status.OPTIMAL, points[:, (arrays.cost @ points).argmin()].copy())
+    return Solution(Status.OPTIMAL, points[:, (arrays.cost @ points).argmin()].astype(float))
 
 
 def _blocks(arrays: Arrays, marked: Mask) -> Iterator[tuple[Ints, Ints, Arrays]]:

@@ -28,6 +28,8 @@ from .program import Program
 SMALL_MATRIX = 20_000
 #: Up to this many CBC is asked first, since loading HiGHS takes as long as dozens of such solves.
 TINY_MATRIX = 120
+#: A status and, if it is ``optimal``, the point and its multipliers.
+Answer = tuple[Status, Floats, Floats]
 
 
 class Optimum(NamedTuple):
@@ -49,7 +51,7 @@ class Optimum(NamedTuple):
 
 def dual_simplex(
     arrays: Arrays, deadline: float, tolerance: float = SOLVER_TOLERANCE, presolve: bool = False
-) -> tuple[Status, Floats, Floats]:
+) -> Answer:
     """HiGHS's verdict without integrality, unchecked; if ``optimal``, the point and the duals."""
     from scipy.optimize import linprog  # It is slow to load.
 
@@ -127,9 +129,10 @@ def misses(rows: Rows, point: Floats) -> bool:
     return bool((rows.violation(point) > 10 * SOLVE_ERROR * sizes).any())
 
 
-def _checked_optimum(arrays: Arrays, deadline: float) -> tuple[Status, Floats, Floats]:
+def _checked_optimum(arrays: Arrays, deadline: float) -> Answer:
     """The status, the point and its multipliers. A doubtful answer is asked for more strictly."""
-    best, rows = (Status.UNKNOWN, np.zeros(0), np.zeros(0)), arrays.rows
+    best: Answer = Status.UNKNOWN, np.zeros(0), np.zeros(0)
+    rows = arrays.rows
     for status, point, duals in _attempts(arrays, deadline):
         if time.perf_counter() >= deadline:
             raise OutOfTime
@@ -145,7 +148,7 @@ def _checked_optimum(arrays: Arrays, deadline: float) -> tuple[Status, Floats, F
     return best
 
 
-def _attempts(arrays: Arrays, deadline: float) -> Iterator[tuple[Status, Floats, Floats]]:
+def _attempts(arrays: Arrays, deadline: float) -> Iterator[Answer]:
     """One answer after another, from the quickest to the strictest."""
     entries = math.prod(arrays.rows.matrix.shape)
     if 0 < entries <= TINY_MATRIX:

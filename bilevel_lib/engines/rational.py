@@ -110,7 +110,7 @@ class RationalProgram:
             OutOfWork: After ``work`` operations.
             OutOfTime: Once ``time.perf_counter`` passes ``deadline``.
         """
-        total, values = ZERO, {}
+        total, values = ZERO, dict[int, Exact]()
         for columns, rows, block in self._parts:
             ends = [bounds[j] for j in columns] + [limits[i] for i in rows]
             found = block.solve(ends, work, deadline)

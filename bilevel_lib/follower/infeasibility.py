@@ -64,7 +64,7 @@ def endless_variables(problem: Problem, deadline: float = math.inf) -> list[str]
     return []
 
 
-def why_infeasible(problem: Problem, deadline: float = math.inf) -> str:
+def why_infeasible(problem: Problem, deadline: float = math.inf, pessimistic: bool = False) -> str:
     """One sentence on a problem that is known to be infeasible.
 
     The constraints that it names do conflict. If work and time allow, none of them can be left out.
@@ -82,7 +82,12 @@ def why_infeasible(problem: Problem, deadline: float = math.inf) -> str:
             )
         if search.conflict(written):
             return _conflict_text(problem, _fewest(written, search.conflict))
-        if search.has_point:
+        if search.has_point and pessimistic:
+            return (
+                "at each tender, the follower has no optimum, or one that breaks a constraint of "
+                "the leader, or optima that cost the leader more and more without end"
+            )
+        if search.has_point and problem.is_linear:
             # A product with a variable of the follower may be a helper variable of the leader.
             own = list(problem.named(np.arange(len(lower), dtype=float)).values())
             moves = problem.follower_variables | ~np.isin(np.arange(len(lower)), own)

@@ -165,7 +165,7 @@ def solve(
     if result.status == "infeasible":
         from ..follower.infeasibility import why_infeasible
 
-        result = replace(result, note=why_infeasible(problem, deadline))
+        result = replace(result, note=why_infeasible(problem, deadline, pessimistic))
     problem.remember(result.values)
     return replace(result, seconds=time.perf_counter() - started)
 

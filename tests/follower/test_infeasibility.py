@@ -53,6 +53,11 @@ def test_only_the_followers_optimality_breaks_the_leaders_constraint():
     )
 
 
+def test_a_pessimist_is_not_told_that_every_response_fails():
+    problem = from_matrices(c=[0], d1=[0], d2=[0], y_upper=2, B1=[[1]], b1=1)
+    assert "or one that breaks" in why_infeasible(problem, pessimistic=True)
+
+
 def test_bounds_without_a_whole_number():
     problem = from_matrices(c=[0], d1=[0], d2=[1], y_lower=0.2, y_upper=0.8, y_integer=True)
     assert "follower's variable y0" in why_infeasible(problem)
