@@ -5,6 +5,7 @@ parts:
     numbered: true
     chapters:
       - file: notebooks/bilevel_programs
+      - file: notebooks/linear
       - file: notebooks/example
       - file: notebooks/from_scratch
   - caption: The method, piece by piece

@@ -2,7 +2,7 @@
 # # Lab 5: Rangers and poachers
 #
 # Put the whole method together, and beat a baseline. You may ask the follower only so many times, and
-# must find a better tender than random search does with the same number of questions.
+# must find a far better tender than any that has been tried.
 
 # %% [markdown]
 # ## The story
@@ -19,7 +19,7 @@
 #
 # The park does not know the trails. It learns $\varphi(x)$ only by staffing the posts for a week and
 # counting the snares. In this lab that is the call `ask(x)`, and those calls are rationed. With
-# $n = 30$ and $k = 10$ there are 30 million tenders, and you will have 300 weeks.
+# $n = 30$ and $k = 10$ there are 30 million tenders, and a few hundred weeks are all there is.
 #
 # As in the paper's instances, the follower's objective is part of the leader's. We do not know the
 # follower's constraints, so our single-level program keeps only the learned cut. With a variable
@@ -31,7 +31,7 @@
 #
 # In this lab you **may** use the library's `train`, `embed_convex` and `embed_big_m`, or your own
 # versions from Labs 2 and 3. The function `make_park` shows how the parks are made. The hidden tests
-# use others of the same kind, and give your code only `ask`, `cost` and `k`.
+# use others of the same kind, and do not show your code the trails.
 
 # %%
 from math import comb
@@ -105,17 +105,17 @@ def small_park():
 
 
 def gap_closed(compete, seed):
-    """The share of the way from random search's median result to the optimum."""
+    """The share of the way from the archive's best tender to the optimum."""
     rng = np.random.default_rng(seed)
     deters = rng.integers(0, 4, (3, 30))
     deters[rng.permutation(30) % 3, range(30)] = rng.integers(5, 30, 30)
     catch, cost = rng.integers(150, 180, 3), rng.integers(1, 10, 30)
-    ask, asked = rationed(lambda x: (catch - deters @ x).max(), 10, 300)
-    x = key(answer(compete, ask, cost.copy(), 10, 300, allowed=ALLOWED), 10)
-    assert len(asked) <= 300, "ask is called more than 300 times"
-    drawn = np.vstack([x, rng.permuted(np.tile(np.arange(30) < 10, (50_000, 1)), axis=1)])
-    values = drawn @ cost + (catch - drawn @ deters.T).max(axis=1)
-    baseline = np.quantile(values[1:], 1 - 0.5 ** (1 / 300))
+    ask, asked = rationed(lambda x: (catch - deters @ x).max(), 10, 5)
+    archive = rng.permuted(np.tile(np.arange(30) < 10, (300, 1)), axis=1).astype(int)
+    labels = (catch - archive @ deters.T).max(axis=1).astype(float)
+    baseline = (archive @ cost + labels).min()
+    x = key(answer(compete, ask, cost.copy(), 10, archive, labels, allowed=ALLOWED), 10)
+    assert len(asked) <= 5, "ask is called more than 5 times"
     # The optimum, from the trails that your code is not shown.
     limits = (
         np.c_[np.vstack([deters, np.ones(30)]), [1, 1, 1, 0]],
@@ -124,7 +124,7 @@ def gap_closed(compete, seed):
     )
     bounds = (0, [1] * 30 + [np.inf])
     optimum = milp([*cost, 1], constraints=limits, bounds=bounds, integrality=1).fun
-    return (baseline - values[0]) / (baseline - optimum)
+    return (baseline - cost @ x - (catch - deters @ x).max()) / (baseline - optimum)
 
 
 # %% role="secret"
@@ -406,35 +406,39 @@ def running_out(learn_to_solve):
 
 
 # %% [markdown] question="contest"
-# ## Beat random search
+# ## Beat the archive
 #
-# The baseline spends its whole budget on random tenders and keeps the best. Let $F_{\text{random}}$ be
-# its median result, and $f^*$ the optimum. A tender $x$ closes this share of the gap:
+# The park has an archive of 300 past weeks, each with a random tender and its label. You get only five
+# weeks more, which is too few to search by trial and error. Let $F_{\text{archive}}$ be the best
+# objective in the archive, and $f^*$ the optimum. A tender $x$ closes this share of the gap:
 #
 # $$
-# \frac{F_{\text{random}} - F(x)}{F_{\text{random}} - f^*}.
+# \frac{F_{\text{archive}} - F(x)}{F_{\text{archive}} - f^*}.
 # $$
 #
-# Write `compete(ask, cost, k, budget)`, which calls `ask` at most `budget` times and returns a tender.
-# The hidden tests run it on five parks with $n = 30$, $k = 10$ and a budget of 300, and take the
-# **median** of the five shares. A median of 25% earns 2 marks, and one of 50% earns all 6.
+# Write `compete(ask, cost, k, tenders, labels)`, which gets the archive as two arrays, calls `ask` at
+# most five times and returns a tender. The hidden tests run it on five parks with $n = 30$ and $k = 10$,
+# and take the **median** of the five shares. A median of 35% earns 2 marks, and one of 55% earns all 6.
 #
-# Use your `learn_to_solve`. You choose how to divide the budget, and what network to train:
+# Use your `Records` and `propose`. You choose what network to train:
 # `train(tenders, labels, "isnn", widths=(neurons,), epochs=steps, rate=rate, batch_size=len(labels))`
 # takes so many steps of Adam on one hidden layer. How many neurons do three trails need? Try rates near
 # 0.01 and a few hundred steps. Fix your seeds, and keep one park under 10 seconds.
 
 
 # %%
-def compete(ask, cost, k, budget):
-    """The best tender that you can find with so many calls of ask."""
-
+def compete(ask, cost, k, tenders, labels):
+    """The best tender that you can find from the archive and five calls of ask."""
     # BEGIN SOLUTION
-    def fit(tenders, labels):
-        settings = {"widths": (4,), "epochs": 200, "rate": 0.02, "batch_size": len(labels)}
-        return train(tenders, labels, "isnn", seed=len(labels), **settings)
-
-    return learn_to_solve(ask, cost, k, budget - 5, 5, fit, np.random.default_rng(0))[0]
+    records = Records(ask, cost)
+    records.phi.update(zip(map(tuple, tenders.tolist()), labels, strict=True))
+    for week in range(5):
+        tenders, labels = records.samples()
+        settings = {"widths": (4,), "epochs": 400, "rate": 0.02, "batch_size": len(labels)}
+        network = train(tenders, labels, "isnn", seed=week, **settings)
+        records.label(propose(network, cost, k, tenders))
+    best, _ = records.incumbent()
+    return best
     # END SOLUTION
 
 
@@ -442,9 +446,9 @@ def compete(ask, cost, k, budget):
 @test_case(points=0)
 def three_parks(compete):
     shares = np.array([gap_closed(compete, seed) for seed in range(3)])
-    assert np.median(shares) >= 0.5, (
-        f"you close {shares.round(2)} of the gaps, and full marks need a median of 0.5; "
-        "try more steps of training, or more iterations"
+    assert np.median(shares) >= 0.55, (
+        f"you close {shares.round(2)} of the gaps, and full marks need a median of 0.55; "
+        "try more steps of training, or another number of neurons"
     )
 
 
@@ -461,56 +465,43 @@ def median_reaches(compete, level):
 
 @test_case(points=2, hidden=True)
 def beats_the_baseline(compete):
-    median_reaches(compete, 0.25)
+    median_reaches(compete, 0.35)
 
 
 @test_case(points=4, hidden=True)
-def closes_half_the_gap(compete):
-    median_reaches(compete, 0.5)
+def closes_most_of_the_gap(compete):
+    median_reaches(compete, 0.55)
 
 
 # %% [markdown]
-# **Think.** The next cell plots what your method asked, week by week, beside a second control that
-# uses no network. That one moves a ranger at a time, and keeps each move that helps. Where does your
-# method's gain come from? What does the comparison allow you to claim, and what would you need before
-# you claimed more?
-
+# **Think.** The next cell sets your tender beside a control that uses no network. That one starts from
+# the archive's best tender, moves a ranger at a time, and keeps each move that helps. How many weeks does
+# it need to catch up with you? What does the comparison allow you to claim, and what would you need
+# before you claimed more?
 
 # %%
-def swap_search(ask, cost, k, budget):
-    rng = np.random.default_rng(0)
-    x = rng.permutation(np.arange(len(cost)) < k).astype(int)
-    value = cost @ x + ask(x)
-    for _ in range(budget - 1):
-        new = x.copy()
-        new[[rng.choice(np.flatnonzero(x)), rng.choice(np.flatnonzero(1 - x))]] = 0, 1
-        if (tried := cost @ new + ask(new)) <= value:
-            x, value = new, tried
-    return x
+rng = np.random.default_rng(0)
+tenders = np.array(random_tenders(30, 10, 300, rng))
+labels = np.array([ask(x) for x in tenders])
+yours = compete(ask, cost, 10, tenders, labels)
 
+x = tenders[(tenders @ cost + labels).argmin()]
+values = [cost @ x + ask(x)]
+for _ in range(300):
+    new = x.copy()
+    new[[rng.choice(np.flatnonzero(x)), rng.choice(np.flatnonzero(1 - x))]] = 0, 1
+    if (tried := cost @ new + ask(new)) <= values[-1]:
+        x = new
+    values.append(min(tried, values[-1]))
 
-def history(method):
-    """The best objective after each week."""
-    values = []
-
-    def noted(x):
-        label = ask(x)
-        values.append(cost @ x + label)
-        return label
-
-    method(noted, cost, 10, 300)
-    return np.minimum.accumulate(values)
-
-
-plt.plot(history(compete), label="your method")
-plt.plot(history(swap_search), "--", label="moving one ranger at a time")
-plt.gca().set(xlabel="week", ylabel="best objective so far")
+plt.axhline(cost @ yours + ask(yours), label="your method, after 5 weeks")
+plt.plot(values, "--", color="black", label="moving one ranger at a time")
+plt.gca().set(xlabel="weeks after the archive", ylabel="best objective so far")
 plt.legend()
 plt.show()
 
 # %% [markdown] role="answer"
-# **Answer.** The curve of the learned method is that of random search until the proposals begin, so
-# what it gains after that is the network's doing. But random search is a weak baseline, and a local
-# search also beats it, often by as much. One park and one seed cannot rank the two: that takes many of each, with error
-# bars. These parks also suit an ISNN, because $\varphi$ is a maximum of three affine functions. The
-# chapter *Does learning help?* makes the comparison on the paper's instances.
+# **Answer.** The control uses one line of the archive, and the network all of it, so the control needs
+# many more weeks. But the archive was free. Had the control been given those 300 weeks to spend as it
+# liked, it might well have won. One park and one seed cannot rank the two: that takes many of each, with
+# error bars. These parks also suit an ISNN, because $\varphi$ is a maximum of three affine functions.

@@ -6,9 +6,9 @@
 # To choose well, the town has to solve the works' problem inside its own.
 #
 # That is a *bilevel program*: an optimisation problem with another one among its constraints. This
-# chapter solves the town's problem in several ways, some of them instructively wrong, and arrives
-# at the one inequality on which the rest of the book is built. You need linear programming, and for
-# one section its duality.
+# chapter solves the town's problem in several ways, one of them instructively wrong, and arrives
+# at the one inequality on which the rest of the book is built. You need a first course in linear
+# programming.
 
 # %% [markdown]
 # **What you will learn.**
@@ -16,8 +16,6 @@
 # - What the leader, the follower and the tender are, and why the follower's ties need a rule.
 # - Why ignoring the follower's objective gives a bound and not an answer.
 # - How the follower's value function turns two levels into one.
-# - Why the classical route, through the KKT conditions, works for a linear follower and fails for
-#   an integer one.
 # - What the random problems look like on which the rest of the book is tested.
 
 # %% [markdown]
@@ -31,7 +29,6 @@ from itertools import product
 import matplotlib.pyplot as plt
 import mip
 import numpy as np
-from scipy.optimize import linprog
 
 from bilevel_lib import BilevelModel, from_matrices, generate, relax, respond, solve
 from bilevel_lib.booktools import COLORS, WIDTH, explorer, number, say, show, table
@@ -329,10 +326,10 @@ town, and more than $10^{{18}}$ at $n = 60$.
 
 
 # %%
-def town(batches=mip.INTEGER):
+def town():
     model = BilevelModel("town")
     x = model.leader.add_var_tensor(2, "x", var_type=mip.BINARY)
-    y = model.follower.add_var_tensor(2, "y", var_type=batches)
+    y = model.follower.add_var_tensor(2, "y", var_type=mip.INTEGER)
     model.leader.minimize(f(x, y))
     model.follower.maximize(2 * y[0] + 6 * y[1])
     model.follower.add_constr(y[0] + 5 * y[1] <= 12 + 4 * x[0], "power")
@@ -365,140 +362,6 @@ for x in tenders:
 # %% [markdown]
 # Those are the three numbers that we found by trying everything. (The code counts from zero, so its
 # `x_0` is our $x_1$.)
-
-# %% [markdown] label="sec-kkt"
-# ## The classical route: the KKT conditions
-# How can a solver say "$y$ is optimal"
-# without a table of $\varphi$? For one kind of follower there is a classical answer.
-#
-# ### It works for a linear follower
-#
-# Suppose that the follower is a *linear* program, $\max\{d^\top y : By \le \beta(x),\ y \ge 0\}$.
-# By LP duality, a feasible $y$ is optimal exactly when some prices $\lambda$, one for each
-# constraint, satisfy
-#
-# $$
-# \lambda \ge 0, \quad B^\top \lambda \ge d, \quad d^\top y \ge \beta(x)^\top \lambda. \tag{KKT}
-# $$
-#
-# The first two conditions make $\beta(x)^\top \lambda$ an upper bound on the follower's profit, and
-# the third says that $y$ reaches it. These are the Karush–Kuhn–Tucker conditions, with
-# complementary slackness written as "no duality gap". They can take the place of the optimality
-# cut, with $\lambda$ as further variables [@Fortuny81; @zare2019note].
-#
-# Let the works make fractions of a batch, so that it is a linear program, in which $d$ is our
-# `profit`, $B$ is `usage` and $\beta$ is `capacity`. Then
-# $\beta(x)^\top \lambda = 12\lambda_1 + 5\lambda_2 + 4x_1\lambda_1 + 5x_2\lambda_2$, which holds
-# products of variables. We replace $x_i\lambda_i$ by a variable $w_i \ge 0$ with
-# $w_i \ge \lambda_i - M(1 - x_i)$, where $M$ is an upper bound on the prices. The least such $w_i$
-# is $\lambda_i$ if $x_i = 1$ and 0 if $x_i = 0$, and a larger one would only make (KKT) harder to
-# meet. Neither furniture nor boards earn more than 6 for a unit of either resource, so $M = 6$ will
-# do. This device is called *big-M*, and we shall meet it again.
-#
-# Here is the whole program in python-mip, which passes it to the open-source solver CBC. Variables
-# are non-negative by default, `+=` adds a constraint, and after the solve a variable's `.x` is its
-# value.
-
-
-# %%
-def solve_by_kkt(batches, M=6):
-    model = mip.Model(solver_name=mip.CBC)
-    model.verbose = 0
-    x = [model.add_var(var_type=mip.BINARY) for _ in range(2)]
-    y = [model.add_var(var_type=batches) for _ in range(2)]
-    price = [model.add_var(ub=M) for _ in range(2)]
-    w = [model.add_var() for _ in range(2)]
-    model += y[0] + 5 * y[1] <= 12 + 4 * x[0]  # the plan is feasible
-    model += 2 * y[0] + y[1] <= 5 + 5 * x[1]
-    model += price[0] + 2 * price[1] >= 2  # the prices are feasible
-    model += 5 * price[0] + price[1] >= 6
-    bound = 12 * price[0] + 5 * price[1] + 4 * w[0] + 5 * w[1]
-    model += 2 * y[0] + 6 * y[1] >= bound  # there is no duality gap
-    for i in range(2):
-        model += w[i] >= price[i] - M * (1 - x[i])
-    model.objective = mip.minimize(f(x, y))
-    model.optimize()
-    return tuple(round(bit.x) for bit in x), round(model.objective_value, 6)
-
-
-solve_by_kkt(mip.CONTINUOUS)
-
-# %% [markdown]
-# That is a tender and its cost, from a single mixed-integer program. To check it, we solve the
-# works' linear program at all four tenders. We also ask the library, which has a KKT method of its
-# own.
-
-# %%
-fractional = {x: linprog(-profit, A_ub=usage, b_ub=capacity(x)).x for x in tenders}
-linear_cost = {x: f(x, fractional[x]) for x in tenders}
-by_library = solve(town(mip.CONTINUOUS)[0].problem(), method="kkt")
-print(f"trying every tender: {min(linear_cost.values()):g}")
-print(f"the library: {by_library.objective:g}")
-
-# %% [markdown]
-# All three agree.
-#
-# ### It fails for an integer follower
-# The real works makes whole batches, and an integer optimum has no such prices
-# in general. There are two tempting ways to use (KKT) all the same. We can **drop integrality**,
-# and act on the answer that we have just found. Or we can **keep both** integrality and (KKT),
-# which takes one changed word.
-
-# %%
-solve_by_kkt(mip.INTEGER)
-
-# %% [markdown]
-# The solver reports an optimum without complaint, and it is not the one in [Table](#tab-town). The
-# next result says what went wrong.
-
-# %% [markdown] label="prop-kkt"
-# **Proposition (KKT with an integer follower).** Let $\varphi_{\text{LP}}(x)$ be the follower's
-# value without integrality. An integer $y \in Y(x)$ satisfies (KKT) for some $\lambda$ if and only
-# if $y \in R(x)$ and $\varphi(x) = \varphi_{\text{LP}}(x)$.
-
-# %% [markdown] tags=["fold"]
-# **Proof.** By LP duality, (KKT) has a solution $\lambda$ exactly when
-# $d^\top y = \varphi_{\text{LP}}(x)$. An integer feasible $y$ always has
-# $d^\top y \le \varphi(x) \le \varphi_{\text{LP}}(x)$. So the two ends are equal exactly when both
-# inequalities are tight.
-
-# %% [markdown]
-# In other words, keeping both silently deletes every tender at which the follower has an
-# *integrality gap*, that is, would earn more with fractions. [Table](#tab-town-kkt) follows both
-# ideas through all four tenders.
-
-# %% tags=["hide-input"]
-kept = {x: optimistic[x] for x in tenders if np.isclose(profit @ fractional[x], phi(x))}
-drop_choice, promised = solve_by_kkt(mip.CONTINUOUS)
-keep_choice, _ = solve_by_kkt(mip.INTEGER)
-assert np.allclose([min(linear_cost.values()), by_library.objective], promised)
-assert best not in (drop_choice, keep_choice)
-assert list(kept) == [keep_choice] == [max(tenders, key=optimistic.get)]
-table(
-    {
-        "$x$": tenders,
-        r"$\varphi(x)$": map(phi, tenders),
-        r"$\varphi_{\text{LP}}(x)$": [profit @ fractional[x] for x in tenders],
-        "$F(x)$": optimistic.values(),
-        "drop integrality": linear_cost.values(),
-        "keep both": [kept.get(x) for x in tenders],
-    },
-    label="tab-town-kkt",
-    caption="""The works' profit with and without integrality, the town's true cost, and its cost
-    under two misuses of the KKT conditions. A dash means infeasible.""",
-    formats=".3g",
-)
-
-# %%
-say(rf"""
-Dropping integrality picks $x = {drop_choice}$ and promises {number(promised)}, where the
-truth is {number(optimistic[drop_choice])}. That promise is not even a bound in general
-([Exercise](#ex-town-no-bound)). Keeping both leaves only $x = {keep_choice}$, the one tender with
-$\varphi = \varphi_{{\text{{LP}}}}$, and that happens to be the town's worst choice.
-
-The optimality cut has neither fault, because it never asks *why* a response is optimal, only how
-much it earns. That is the reason to work with $\varphi$, hard as it is to come by.
-""")
 
 # %% [markdown] label="sec-instances"
 # ## Larger problems: the paper's random instances
@@ -597,8 +460,9 @@ that it picks is really worth {number(reply.objective, ".0f")}. There are {beate
 # feasible answer and no proof that it is the best. But the last step makes that answer an honest
 # upper bound, by [Proposition](#prop-two-bounds).
 #
-# The [next chapter](#example) shows what such a network is, on two bits.
-# [The one after](#from-scratch) builds all four steps, on twenty.
+# First, [the next chapter](#linear) shows the classical route, which needs no $\varphi$ but takes only a
+# linear follower. Then we see [what such a network is](#example), on two bits, and
+# [build all four steps](#from-scratch), on twenty.
 #
 # ## Summary
 #
@@ -607,8 +471,7 @@ that it picks is really worth {number(reply.objective, ".0f")}. There are {beate
 # - Ties need a rule, and the rule can change the decision. Ours is optimistic.
 # - The high-point relaxation gives a lower bound. Any tender with its response gives an upper
 #   bound.
-# - The relaxation plus the cut $g(y) \ge \varphi(x)$ is exact for any follower. The KKT conditions
-#   are exact for a linear follower, but not once it has integer variables.
+# - The relaxation plus the cut $g(y) \ge \varphi(x)$ is exact for any follower.
 # - In the paper's random instances $F(x) = c^\top x + \varphi(x)$, few tenders are feasible, and
 #   the relaxation is weak.
 # - The paper replaces the unknown $\varphi$ with a trained network.
@@ -618,8 +481,7 @@ that it picks is really worth {number(reply.objective, ".0f")}. There are {beate
 # @colson2005bilevel give an overview of bilevel optimisation, and @Bard98 is a textbook.
 # @moore1990mixed show by small examples what goes wrong with integer followers. @kleinert2021survey
 # survey the methods that use integer programming, and a [later chapter](#field) places the paper
-# among them. Finding a valid $M$ for the KKT conditions is in general a hard problem of its own
-# [@kleinert2020free].
+# among them.
 #
 # Binary tender turns up wherever a planner makes yes-or-no decisions and others adapt: expanding a
 # power network [@KabirifarFotuhi-Firuzabad-3072], placing charging stations [@li2022public],
@@ -703,48 +565,3 @@ for omega in (-1, 1):
     true = min(3 * sum(x) + omega * phi(x) for x in tenders)
     bound = min(3 * sum(x) + omega * profit @ y for x in tenders for y in plans(x))
     assert (bound == true) == (omega < 0)  # exact only when the two levels want the same
-
-# %% [markdown] label="ex-town-big-m"
-# **Exercise (Too small an M).** *Difficulty: medium.* With fractional batches, the works' optimal
-# prices are $\lambda = (10/9, 4/9)$ at all four tenders. What becomes of the KKT program if you
-# guess $M = 1$? Work it out by hand. In a problem whose prices differ between tenders, what could a
-# small $M$ do that is worse?
-
-# %% [markdown]
-# **Hint.** The code bounds each price by $M$. Which prices with $\lambda_1, \lambda_2 \le 1$
-# satisfy $5\lambda_1 + \lambda_2 \ge 6$, and can a plan earn $\beta(x)^\top \lambda$ for those?
-
-# %% [markdown]
-# **Solution.** Only $\lambda = (1, 1)$ is left. It is not optimal, so $\beta(x)^\top \lambda$ is
-# more than any plan earns, and the program is infeasible. That at least is a loud failure:
-# `solve_by_kkt` has no solution to read, and stops with an error. If the prices differed, a small
-# $M$ would delete just the tenders with high prices, and the solver would call the best of the
-# others optimal.
-
-# %%
-for x in tenders:
-    assert capacity(x) @ [1, 1] > profit @ fractional[x] + 0.1  # the gap cannot be closed
-    assert np.isclose(capacity(x) @ [10 / 9, 4 / 9], profit @ fractional[x])  # but these close it
-
-# %% [markdown] label="ex-town-no-bound"
-# **Exercise (Not a relaxation).** *Difficulty: hard.* In a single-level minimisation, dropping
-# integrality gives a lower bound. Find a bilevel program in which dropping the follower's
-# integrality *raises* the optimum.
-
-# %% [markdown]
-# **Hint.** One follower variable is enough. Let the two levels want opposite things, and give the
-# follower a fractional upper limit.
-
-# %% [markdown]
-# **Solution.** Let the follower maximise $y$ subject to $2y \le 1 + 2x$, and let the leader
-# minimise $y$. The leader takes $x = 0$. An integer follower answers $0$, and a continuous one
-# answers $1/2$. Relaxing gives the *follower* more freedom, and it may use that against the leader.
-
-# %%
-for kind, expected in ((mip.INTEGER, 0), (mip.CONTINUOUS, 0.5)):
-    model = BilevelModel()
-    x, y = model.leader.add_var(var_type=mip.BINARY), model.follower.add_var(var_type=kind)
-    model.leader.minimize(y)
-    model.follower.maximize(y)
-    model.follower.add_constr(2 * y <= 1 + 2 * x)
-    assert np.isclose(solve(model.problem()).objective, expected)  # as worked out above

@@ -55,8 +55,19 @@ MISTAKES = [
         "return records.incumbent()",
         "return tenders[-1], cost @ tenders[-1] + labels[-1]",
     ),
-    ("5", "contest", "budget - 5, 5", "budget, 0"),
-    ("5", "contest", "budget - 5, 5", "budget, 1"),
+    ("5", "contest", "for week in range(5)", "for week in range(0)"),
+    ("5", "contest", '"epochs": 400', '"epochs": 1'),
+    ("6", "prices", "return -lp.ineqlin.marginals", "return lp.ineqlin.marginals"),
+    ("6", "conditions", "np.abs(prices * slack).max() <= 1e-6,", "True,"),
+    ("6", "branching", "for j in broken[0]:", "for j in broken[0][:1]:"),
+    ("6", "blocking", "port.B @ y_hat + 1", "port.B @ y_hat"),
+    ("6", "cut", "(1 - mip.xsum(deltas))", "(1 - deltas[0])"),
+    (
+        "6",
+        "proof",
+        "y = optimistic_response(port, x)",
+        "y = optimistic_response(port, x, worst=True)",
+    ),
 ]
 #: Right answers that differ from the solution's.
 ALTERNATIVES = [
@@ -149,6 +160,21 @@ def test_another_right_answer_gets_full_marks(name, question, old, new):
 def test_the_librarys_answer_is_refused(name, question):
     share, reason = graded(name, question, extra=BORROWED[name, question])
     assert share == 0 and "calls the library's" in reason
+
+
+def test_the_contest_cannot_be_won_by_a_local_search():
+    swaps = """
+def compete(ask, cost, k, tenders, labels):
+    x, rng = tenders[(tenders @ cost + labels).argmin()], np.random.default_rng(0)
+    value = (tenders @ cost + labels).min()
+    for _ in range(5):
+        new = x.copy()
+        new[[rng.choice(np.flatnonzero(x)), rng.choice(np.flatnonzero(1 - x))]] = 0, 1
+        if (tried := cost @ new + ask(new)) < value:
+            x, value = new, tried
+    return x"""
+    share, reason = graded("5", "contest", extra=swaps)
+    assert share == 0 and "median share" in reason
 
 
 def test_answers_to_the_self_checks_alone_get_nothing():
