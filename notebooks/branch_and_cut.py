@@ -5,8 +5,8 @@
 # what the follower wants. This chapter teaches it. We take the [response cut](#prop-two-cuts), which
 # so far we have only tried on a list of all tenders, and write it as constraints that a solver can
 # use. We set it beside the paper's learned cut, build two other valid cuts, and put cuts inside the
-# tree. All of this happens on a problem that is small enough to check by hand. Then we measure what
-# pays on the problems by which bilevel solvers are judged.
+# tree. All of this happens on a problem that is small enough to check by hand. Then we see how the
+# library puts the pieces together.
 
 # %% [markdown]
 # **What you will learn.**
@@ -15,21 +15,19 @@
 # - Why a valid cut is local, and a learned cut is global but proves nothing.
 # - How to cut without solving the follower at all.
 # - Why cuts belong inside one tree.
-# - How `solve` chooses its method, and how to read a performance profile.
+# - How `solve` chooses its method.
 
 # %%
-import json
 from functools import cache
 from itertools import product
 
 import matplotlib.pyplot as plt
 import mip
 import numpy as np
-import pandas as pd
 from scipy.optimize import linprog
 
 from bilevel_lib import from_matrices, solve
-from bilevel_lib.booktools import COLORS, WIDTH, data_folder, say, show, table
+from bilevel_lib.booktools import COLORS, WIDTH, say, show, table
 from bilevel_lib.networks import train
 
 # %% [markdown] label="sec-small-smuggler"
@@ -65,6 +63,7 @@ def fitting(x):
 
 
 def response(x):
+    """The optimistic response. Here all optimal loads cost the office the same."""
     return max(fitting(x), key=lambda y: d @ y)
 
 
@@ -201,7 +200,9 @@ def value_function_cut(master, x_hat, y_hat):
 # ### The loop to a proof
 #
 # The rest is [Algorithm](#alg-cutting-planes). The master proposes a tender and gives a lower
-# bound. The follower's response gives an upper bound, and the next cut.
+# bound. The follower's response gives an upper bound, and the next cut. It must be the *optimistic*
+# response, or the two bounds may never meet. Our office pays just what the smuggler earns, so any
+# optimal load will do. For [the town](#fig-town), `response` would have to break ties in its favour.
 
 
 # %%
@@ -273,16 +274,17 @@ fig, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.6), sharey=True)
 for ax, title, values in zip(
     axes, ["eight value-function cuts", "the learned cut"], [by_cuts, by_network], strict=True
 ):
-    too_high = ~sampled & (values > phi)
+    too_high = values > phi + 1e-6
     ax.step(
         np.sort(place), phi[order], where="mid", color=COLORS["black"], lw=1, label=r"$\varphi$"
     )
     for chosen, marker, colour, name in [
-        (sampled, "s", "grey", "sampled"),
-        (~sampled & ~too_high, "o", "blue", "not too high"),
+        (sampled & ~too_high, "s", "grey", "sampled"),
+        (~sampled & ~too_high, "o", "blue", "not sampled"),
         (too_high, "X", "red", "too high"),
     ]:
         ax.plot(place[chosen], values[chosen], marker, color=COLORS[colour], label=name)
+    ax.axvline(place[objectives.argmin()], color=COLORS["orange"], ls=":", label="the optimum")
     ax.set(title=title, xlabel=r"tenders, in order of $\varphi$", xticks=[1, 4, 8, 12, 16])
 axes[0].set(ylabel="least $g(y)$ that is allowed")
 axes[1].legend(loc="lower right")
@@ -294,16 +296,19 @@ show(
     alt="""Two panels with the same rising staircase. On the left all marks lie on or below it, and one
     at zero. On the right all marks lie near it, and some above.""",
 )
-silent, over = (by_cuts == 0).sum(), (by_network > phi)[~sampled].sum()
+silent, over = (by_cuts == 0).sum(), by_network > phi + 1e-6
 misses = [np.abs(values - phi)[~sampled].mean() for values in (by_cuts, by_network)]
-assert silent > 0 and over > 0 and misses[1] < misses[0]
+assert silent > 0 and over.any() and misses[1] < misses[0]
+fate = "The optimum happens to be spared."
+if over[objectives.argmin()]:
+    fate = f"The optimum is one of them, so the learned cut leaves {objectives[~over].min()} as the best cost, in place of {optimum}."
 
 # %%
 say(rf"""
     At the {(~sampled).sum()} tenders that were not sampled, the network misses $\varphi$ by
     {misses[1]:.1f} on average, and the cuts by {misses[0]:.1f} ([Figure](#fig-valid-learned)). So the network
-    is the better guess. But it is too high at {over} of them, and [an overestimate removes the
-    tender](#prop-overestimate), whether or not it is the best one. The cuts remove no tender. Their fault
+    is the better guess. But it is too high at {over.sum()} of all {len(tenders)} tenders, and even the least [overestimate removes the
+    tender](#prop-overestimate). {fate} The cuts remove no tender. Their fault
     is to be *local*: each speaks only where its response fits, and at {silent} of the tenders none of them
     says anything.
 """)
@@ -532,88 +537,6 @@ say(f"""
 # lets us into its search, and that does not simplify the problem as if it knew all the constraints.
 # SCIP [@achterberg2009scip] is built for that.
 
-# %% [markdown] label="sec-measured-ideas"
-# ## Ideas that we measured
-#
-# A cut that shines on sixteen tenders may do nothing on a real problem. So before an idea goes into
-# the library, we measure it. Here are two from the recent literature that you may ask about.
-#
-# **Penalty and Lagrangian cuts, without cheating.** The code of @zhou2025bilevel bounds each charge
-# by solving an integer program, and presumes a follower that is feasible at every tender. Many of our
-# problems have no such follower, so we use three rules that are cheap and always valid. A flip that
-# tightens no constraint is free. A flip that only takes away an item, which the follower can do
-# without, costs that item's value. Any other flip costs the whole way down from $\varphi(\hat x)$ to a
-# lower bound on $\varphi$. The penalty cut gives every flip the largest of these charges. Both kinds
-# are added lazily, in one tree.
-#
-# **Decision diagrams.** @lozano2026network bound $\varphi$ before the search begins. They decide the
-# bits one at a time, and draw the choices as a layered graph, in which each tender is a path. A node
-# records how much of each constraint its paths have used. To keep a layer within a given *width*, nodes
-# are merged, and a merged node assumes the worst of its parts in each constraint. A response that is
-# feasible at a last node is then feasible for every tender that ends there. The master gets a unit of
-# flow that follows the tender's path, and must give the follower the value at which it arrives. Our
-# version merges the nodes whose uses are closest.
-#
-# We add each idea alone to the high-point relaxation, in SCIP, and ask how much of the distance from
-# the relaxation's bound to the best known value it closes. The problems are bilevel versions of MIPLIB
-# problems [@fischetti2017new], a knapsack interdiction problem, one of the random problems of
-# @xu2014exact, and the authors' largest instances. `python -m benchmarks.other_bounds` makes the record.
-
-# %% tags=["hide-input"]
-# The reading below is about the book's own record, which covers the outside instances.
-measured = json.loads((data_folder() / "benchmarks" / "other_bounds.json").read_text())
-ideas = pd.DataFrame(measured["rows"])
-ideas.index = ideas.name.str.replace(r"(?<=\.\d)00000$|\.KNP$", "", regex=True).rename("problem")
-reached = pd.DataFrame(ideas.bounds.tolist(), index=ideas.index, dtype=float)
-assert not reached.gt(ideas.reference + 1e-6, axis=0).any(
-    axis=None
-)  # no bound passes a known point
-relaxed = reached.pop("relaxation")
-closed = 100 * reached.sub(relaxed, axis=0).div(ideas.reference - relaxed, axis=0)
-closed = closed.fillna(0).clip(lower=0)
-headings = {
-    "penalty": "penalty",
-    "lagrangian": "Lagrangian",
-    "diagram_8": "width 8",
-    "diagram_64": "width 64",
-}
-ends = pd.DataFrame({"relaxation": relaxed, "best known": ideas.reference})
-table(
-    ends.join(closed.rename(columns=headings)),
-    label="tab-measured-ideas",
-    caption=f"""The share of the relaxation's gap, in per cent, that two cuts and two decision diagrams
-    close in {measured["settings"]["time_limit"]:g} seconds of processor time. A run that ends below the
-    relaxation's bound counts as 0. All runs were made here, once each.""",
-    formats=",.0f",
-)
-games = (ideas.suite == "knapsack").to_numpy()
-elsewhere = closed[~games].max(axis=None)
-by_diagrams = closed[["diagram_8", "diagram_64"]].max(axis=None)
-longest = max(max(seconds.values()) for seconds in ideas.cpu_seconds)
-assert closed.lagrangian[games].min() > 25 and elsewhere < 10 and by_diagrams < 1
-
-# %%
-say(f"""
-    Only one entry of [Table](#tab-measured-ideas) is large. In the interdiction problem each flip has a
-    small charge of its own, and the Lagrangian cut closes {closed.lagrangian[games].max():.0f}% of the gap.
-    Elsewhere no cut closes more than {elsewhere:.0f}%.
-    There nearly every flip costs the whole way down, so a cut speaks about little more
-    than its own tender. No diagram closes even one per cent. After dozens of merges, a node
-    assumes the worst of so many tenders that often no response fits it at all. A run was stopped only
-    between two steps of its work, so some overran; the longest took {longest:.0f} seconds.
-""")
-
-# %% [markdown]
-# So the library uses neither idea. Even on interdiction it has no need of this Lagrangian cut, because
-# [the interdiction cut](#case-interdiction) charges only for the items that the response holds, and is
-# at least as strong.
-#
-# This is a verdict on our short versions, in a short time, and not on the published methods. The
-# authors of the Lagrangian cut spend far longer on their charges, and draw stronger cuts from the
-# follower's structure. The authors of the diagrams merge nodes by the follower's value, and give their
-# solver two hours. It also has value-function cuts and cuts from improving directions, and with all of
-# these it has proved optima that were open before.
-
 # %% [markdown] label="sec-library-branch-and-cut"
 # ## The library's branch and cut
 #
@@ -630,47 +553,7 @@ say(f"""
 #   and they guarantee that the search ends.
 #
 # A tender variable with a range stays one integer here, and is not written in bits. Blocking variables
-# come from a stock of spare ones, and the tree starts again only when that runs out. To see what each
-# kind is worth, we run the tree alone and switch kinds off.
-
-
-# %% tags=["hide-input"]
-def record(name):
-    """The rows of one of the book's own records, by problem."""
-    rows = json.loads((data_folder() / "benchmarks" / f"{name}.json").read_text())["rows"]
-    return pd.DataFrame(rows).set_index("name").rename_axis("problem")
-
-
-def outcome(run, reference):
-    gap = 100 * (1 - run["bound"] / reference)
-    return f"proved in {run['seconds']:.1f} s" if run["proved"] else f"gap {gap:.1f}%"
-
-
-switched = record("field_cuts")
-variants = pd.DataFrame(switched.variants.tolist(), index=switched.index)
-table(
-    variants.apply(lambda runs: runs.combine(switched.reference, outcome)),
-    label="tab-cuts-switched",
-    caption="""The tree alone for ten seconds on one core, with no-good cuts and the kinds that each
-    column names. A gap is the distance from the bound to the optimum. Each run was made here, once.""",
-)
-closed_by = variants.map(lambda run: run["proved"]).sum()
-assert closed_by.drop("neither").min() > closed_by["neither"]
-short_tender = variants.loc["lseu-0.9"]
-assert short_tender["value function"]["proved"] and not short_tender["both"]["proved"]
-bounds = variants.map(lambda run: run["bound"]).loc[["p0282-0.5", "p0548-0.1"]]
-assert (bounds.both > bounds["value function"]).all()
-
-# %%
-say(f"""
-    Of the {len(variants)} problems in [Table](#tab-cuts-switched), no-good cuts alone prove
-    {closed_by["neither"]}. With value-function cuts the tree proves {closed_by["value function"]}, with directions
-    {closed_by["directions"]}, and with both {closed_by["both"]}. So more cuts are not always better. On lseu-0.9,
-    whose tender has only nine bits, the binaries of the directions just get in the way. But on p0282-0.5 and
-    p0548-0.1 it is the directions that move the bound. A direction speaks of a few variables, so it holds
-    whatever the rest of the point is. The library keeps both kinds, and on a short tender lets the compiled
-    tree race beside them. We used these problems while we built the method, so the table is no test of it.
-""")
+# come from a stock of spare ones, and the tree starts again only when that runs out.
 
 # %% [markdown] label="sec-good-points"
 # ### Good points
@@ -705,214 +588,8 @@ say(f"""
 # The knapsack bound comes from an easier game, in which the players take turns item by item. There the
 # follower must pack without knowing what will be blocked later, so it gains no more than in the real
 # game. The value of that easier game is again a dynamic program.
-
-# %% [markdown] label="sec-field-results"
-# ## On the field's benchmarks
 #
-# Bilevel solvers are judged on a few public families, which BOBILib collects [@thuerauf2024bobilib].
-# The hardest are 48 problems that @fischetti2017new made from MIPLIB, by handing 10%, 50% or 90% of a
-# problem's variables to a follower who opposes the leader. The others are the random problems of
-# @xu2014exact and of DeNegre, assignment and knapsack interdiction, and the large games of Neur2BiLO.
-#
-# We give `auto` 60 seconds on two cores, and 10 on the large games. **Two kinds of time appear below.**
-# Ours, and those of MibS on the Xu–Wang problems, were measured here, once each. All others are
-# published ones, from other machines and with a limit of an hour. MIX++ is the solver of
-# @fischetti2017new, which runs on CPLEX. We tuned the method on many of these same problems, as the
-# authors of those solvers could. `python -m benchmarks.field` makes our record.
-
-# %% tags=["hide-input"]
-field = record("field")
-field = field.join(pd.DataFrame(field.published.tolist(), index=field.index, dtype=float))
-sign = np.where(field.sense == "min", 1, -1)
-size = field.reference.abs().clip(lower=1)
-field["excess"] = (100 * sign * (field.objective - field.reference) / size).fillna(np.inf)
-field["proved"] = field.status == "optimal"
-field["matched"] = field.excess < 1e-5
-# No bound passes a published point, and no point passes a published proof.
-assert not (sign * (field.bound - field.reference) > 1e-6 * size).any()
-assert (field.excess[field.reference_proven] > -1e-5).all()
-names = {
-    "miplib": "MIPLIB",
-    "xu-wang": "Xu–Wang",
-    "denegre": "DeNegre",
-    "assignment": "assignment",
-    "knapsack": "knapsack",
-    "neur2bilo": "large games",
-}
-by_family = field.groupby(field.family.map(names), sort=False)
-timed = by_family.mixpp_seconds.count() > 0
-table(
-    pd.DataFrame(
-        {
-            "problems": by_family.size(),
-            "best value reached": by_family.matched.sum(),
-            "proved": by_family.proved.sum(),
-            "MibS proves": by_family.mibs_seconds.count().where(timed),
-            "MIX++ proves": by_family.mixpp_seconds.count().where(timed),
-        }
-    ).loc[list(names.values())],
-    label="tab-field",
-    caption="""On how many problems `auto` reaches or beats the best published value, and how many it
-    proves. The last two columns are published results for an hour; a dash means that we have none.""",
-    formats=".0f",
-)
-miplib, xu_wang = (field[field.family == family] for family in ("miplib", "xu-wang"))
-
-# %% [markdown]
-# A count hides how long the proofs took. A **performance profile** shows that too
-# [@dolan2002benchmarking]. For each problem, divide a solver's time by that of the fastest solver. The
-# profile gives, for each factor, the share of the problems that the solver proved within that factor. Its
-# left end says how often the solver was the fastest, and its right end how many problems it proved at all.
-
-# %% tags=["hide-input"]
-race = record("field_mibs")
-raced = race.seconds.where(race.finished)
-ours = field.seconds.where(field.proved)
-panels = {
-    "Xu–Wang, side by side": {"auto": ours[xu_wang.index], "MibS, measured": raced},
-    "MIPLIB, across machines": {
-        "auto": ours[miplib.index],
-        "MibS, published": miplib.mibs_seconds,
-        "MIX++, published": miplib.mixpp_seconds,
-    },
-}
-colours = {"aut": COLORS["black"], "Mib": COLORS["mibs"], "MIX": COLORS["blue"]}
-factors = np.geomspace(1, 3000, 400)
-fig, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.3), sharey=True)
-for ax, (title, columns) in zip(axes, panels.items(), strict=True):
-    times = pd.DataFrame(columns).clip(lower=0.1)
-    for solver, ratio in times.div(times.min(axis=1), axis=0).items():
-        shares = [100 * (ratio <= factor).mean() for factor in factors]
-        line = {"color": colours[solver[:3]], "ls": "--" if "published" in solver else "-"}
-        ax.step(factors, shares, where="post", label=solver, **line)
-    ax.set(title=title, xscale="log", xlabel="time, as a multiple of the fastest", ylim=(0, 104))
-    ax.legend(loc="lower right" if len(columns) == 2 else "upper left")
-axes[0].set(ylabel="problems proved (%)")
-show(
-    fig,
-    label="fig-performance-profile",
-    caption="""Performance profiles; higher is better. Solid lines were measured here, with a limit of 60
-    seconds. Dashed lines are published times, with a limit of an hour, so the right panel is only a rough
-    comparison. A time below a tenth of a second counts as a tenth.""",
-    alt="""Two panels of rising staircases. On the left, auto is at the top throughout, and MibS climbs
-    only at large factors. On the right, auto is highest, MIX++ a little lower, and MibS lowest.""",
-)
-faster = (ours[xu_wang.index] < raced.fillna(np.inf)).sum()
-both = miplib.dropna(subset="mixpp_seconds").query("proved")
-assert xu_wang.proved.all() and faster > len(xu_wang) / 2
-assert miplib.proved.sum() >= miplib.mixpp_seconds.count() > miplib.mibs_seconds.count()
-
-# %%
-say(f"""
-    On the Xu–Wang problems `auto` needs at most {xu_wang.seconds.max():.1f} seconds, and is faster than MibS on
-    {faster} of the {len(xu_wang)} ([Figure](#fig-performance-profile)). It may use both cores, and MibS uses one.
-    The lead is not the work of the branch and cut.
-    These problems are dense, and fixing variables makes them small enough for the compiled tree. Of the
-    MIPLIB problems `auto` proves {miplib.proved.sum()} in a minute, where MIX++ proves
-    {miplib.mixpp_seconds.count()} in an hour. But on {(both.mixpp_seconds < both.seconds).sum()} of the {len(both)} that
-    both prove, the published time of MIX++ is the shorter.
-""")
-
-# %% [markdown]
-# We had set ourselves targets before we wrote the method. Here is each, with what we measured.
-
-# %% tags=["hide-input"]
-knapsacks, large = (field[field.family == family] for family in ("knapsack", "neur2bilo"))
-# A problem whose first point came late was solved again, with a limit of ten seconds.
-short = pd.DataFrame(miplib.short.dropna().to_dict()).T
-early = len(miplib) - short.objective.isna().sum()
-overrun = max((field.seconds - field.limit).max(), short.seconds.max() - 10)
-far = miplib[miplib.excess > 5]
-proofs, matches, memory = miplib.proved.sum(), miplib.matched.sum(), field.megabytes.max() / 1024
-targets = [
-    ("MIPLIB: 25 proved in 60 s", proofs, proofs >= 25),
-    ("MIPLIB: the best known value on 36", matches, matches >= 36),
-    ("MIPLIB: none more than 5% off", f"{len(far)} further off", far.empty),
-    ("MIPLIB: a point on all 48 in 10 s", early, early == len(miplib)),
-    ("Xu–Wang: all 14 proved in 60 s", xu_wang.proved.sum(), xu_wang.proved.all()),
-    ("Xu–Wang: ahead of MibS", f"on {faster}", faster > len(xu_wang) / 2),
-    ("Knapsack: all 5 proved in 60 s", knapsacks.proved.sum(), knapsacks.proved.all()),
-    ("Large games: as good as Neur2BiLO on all 15", large.matched.sum(), large.matched.all()),
-    ("Time limits hold within a second", f"{overrun:.2f} s over", overrun <= 1),
-    ("Memory stays under 4 GB", f"{memory:.1f} GB", memory < 4),
-]
-table(
-    [{"target": what, "measured": str(got), "met": bool(met)} for what, got, met in targets],
-    label="tab-field-targets",
-    caption="Our targets, and the record. Memory is the peak of both processes, added.",
-)
-missed = ", ".join(f"{name} ({excess:.0f}%)" for name, excess in far.excess.items())
-gaps = 100 * ((miplib.objective - miplib.bound) / miplib.objective.abs())[~miplib.proved]
-
-# %%
-say(f"""
-    We end far from the published value on {missed}. Our searches stall there, and we do not know
-    why. In ten seconds we have no point on {" and ".join(short.index[short.objective.isna()])}, whose follower
-    takes seconds at the first tenders that we try.
-
-    On the {len(gaps)} MIPLIB problems that
-    we leave open, the gap between our point and our bound is above 10% on {(gaps > 10).sum()}. On another
-    {gaps.isna().sum()} we claim no bound at all, because their numbers need more precision than a
-    floating-point solver has. So the bounds are still the weak side.
-""")
-
-# %% [markdown] label="sec-records"
-# ### New best values
-#
-# Nineteen of the MIPLIB problems have no published proof. For those, a better point is news, and it is
-# easy to verify: solve the follower once. We kept every point that beats the best value that we could
-# find in print.
-
-# %% tags=["hide-input"]
-best = record("records")
-better = best[best.accepted.eq(True)]
-closed_here = miplib[miplib.proved & ~miplib.reference_proven]
-table(
-    {
-        "problem": better.index,
-        "published": better.reference.to_numpy(),
-        "ours": better.objective.to_numpy(),
-        "better by": ((better.reference - better.objective) / better.reference.abs()).to_numpy(),
-    },
-    label="tab-records",
-    caption="Points that beat the best published value that we know. All these problems minimise.",
-    formats={"published": ",.0f", "ours": ",.0f", "better by": ".2%"},
-)
-assert not best.accepted.eq(False).any() and (better.objective < better.reference).all()
-
-# %%
-say(f"""
-    That is {len(better)} of the {len(best)} ([Table](#tab-records)). SCIP found the points, and `check` accepts
-    each with the follower solved by CBC. Within its minute `auto` also proved
-    {" and ".join(closed_here.index) or "none of them"} optimal. That proof rests on SCIP's floating-point
-    arithmetic, and no second solver has confirmed it.
-""")
-
-# %% [markdown]
-# The points are in `data/benchmarks/records`, and `python -m benchmarks.field.records check` checks them
-# again. With `search` in place of `check`, it looks for more. We took several published values from other people's tables, and newer ones may exist.
-#
-# What do the cuts do for the paper's own instances? They are dense, so `auto` gives them to the compiled
-# tree. We tried the branch and cut on the four largest, to be sure.
-
-# %% tags=["hide-input"]
-dense = record("field_dense")
-table(
-    dense[["reference", "branch_and_cut", "compiled"]].set_axis(
-        ["best known", "branch and cut", "compiled tree"], axis=1
-    ),
-    label="tab-dense-bounds",
-    caption="Lower bounds on the authors' largest instances, after ten seconds on one core.",
-    formats=",.0f",
-)
-ahead = dense.branch_and_cut - dense.compiled
-assert ahead.min() < 0 < ahead.max()  # each is the better on some instance
-assert (ahead.abs() < (dense.reference - dense.compiled) / 4).all()
-
-# %% [markdown]
-# Neither tree is ahead throughout, and both stay far from the best known values
-# ([Table](#tab-dense-bounds)). These instances remain open. Every bit is in every constraint there, with a
-# coefficient of its own. So responses seldom share a threshold, and nearly any flip blocks each of them.
+# [Performance](#sec-field-results) has the results on the problems by which bilevel solvers are judged.
 
 # %% [markdown]
 # ## Summary
@@ -931,7 +608,7 @@ assert (ahead.abs() < (dense.reference - dense.compiled) / 4).all()
 #
 # @lozano2017value give the value-function cut for general integer programs, and @fischetti2017new the
 # fixing of variables and the intersection cuts. @battista2025improving build a whole method on
-# improving directions. For interdiction, @fischetti2019interdiction derive linear cuts that need no
+# improving directions, and @lozano2026network on decision diagrams. For interdiction, @fischetti2019interdiction derive linear cuts that need no
 # blocking variables, and @weninger2025fast solve the knapsack case with no integer programming solver
 # at all.
 #

@@ -13,7 +13,6 @@
 #
 # - How a model that predicts $F$, and knows how unsure it is, chooses the next call.
 # - How to run `surrogate_search` on a function of your own, and lose nothing in a crash.
-# - Which changes to the paper's loop matter, and which do not.
 # - Where learning beats the best search without it, and where it does not.
 
 # %%
@@ -368,16 +367,6 @@ def effect(family, before, after):
     return Interval.of(excess[family][before] - excess[family][after])
 
 
-def verdict(improvement):
-    return (
-        "helps"
-        if improvement.above(0)
-        else "does harm"
-        if improvement.below(0)
-        else "has no clear effect"
-    )
-
-
 say(f"""
     We read the record of `python -m benchmarks.costly`. Each method gets {settings["budget"]} calls on each of
     {len(excess["market"])} markets and {len(excess["city"])} cities, with {runs.n.min()} to {runs.n.max()} bits. We chose
@@ -393,21 +382,20 @@ table(
 )
 
 # %% [markdown]
-# Before the experiment we set a target: at most half the excess of the best search without
-# learning. We test it in pairs, as in [the last chapter](#sec-fair-comparison). On each instance we
+# Does it halve the excess of the best search without learning? We test that in pairs, as in [the last chapter](#sec-fair-comparison). On each instance we
 # subtract half of that search's excess from ours, and ask whether the interval lies below zero.
 
 # %% tags=["hide-input"]
 
 
-def against_the_target(family):
+def against_half(family):
     rival = best_plain(family)
     ours, theirs = excess[family]["default"], excess[family][rival]
     margin = Interval.of(ours - theirs / 2)
     finding = {
-        True: "the target is met",
-        False: "the target is missed",
-        None: f"the target is {'met' if margin.mean < 0 else 'missed'} on average, but the interval allows either",
+        True: "it does",
+        False: "it does not",
+        None: f"it does{'' if margin.mean < 0 else ' not'} on average, but the interval allows either",
     }[margin.below(0)]
     return (
         f"the best search without learning is {NAMES[rival]}, at {theirs.mean():.2f}%, and the "
@@ -416,8 +404,8 @@ def against_the_target(family):
 
 
 say(f"""
-    Take the market first: {against_the_target("market")}
-    Now the city: {against_the_target("city")}
+    Take the market first: {against_half("market")}
+    Now the city: {against_half("city")}
 """)
 
 # %% [markdown]
@@ -465,105 +453,29 @@ say(f"""
     much quicker than that, simply make more of them.
 """)
 
-# %% [markdown] label="sec-costly-steps"
-# ## From the paper's loop, step by step
+# %% [markdown] label="sec-costly-limits"
+# ### Why it works, and where it does not
 #
-# [The paper's loop](#alg-neural-bilevel) also learns a surrogate, so what makes the difference? We
-# go from there to our search in steps, and measure each on the same instances.
+# [The paper's loop](#alg-neural-bilevel) also learns a surrogate. The record goes from that loop to our
+# search one change at a time, and the largest gain comes from calling small batches near the best tenders.
+# The Gaussian process adds to that. A network in its place loses to greedy in the market.
 #
-# We cannot run that loop as it stands, because its sampler and its single-level program need a
-# linear follower. So we keep its shape: three rounds, each of which samples widely, trains a
-# network and calls one proposal. The samples are random, and a local search on the network stands
-# in for the solver. The network is [the wide one of the last chapter](#sec-tightness).
-#
-# 1. **The hard cut.** As in the paper, the leader chooses the rival's reply too, subject to
-#    $g(y) \ge \tilde\varphi(x)$. An [overestimate](#prop-overestimate) deletes the tender.
-# 2. **A penalised slack.** The reply may fall short of the cut, at a price of two for each unit.
-# 3. **The prediction in the objective.** The reply disappears, and the leader minimises
-#    $c^\top x + \tilde\varphi(x)$. Only this version works on a black box, so the city starts here,
-#    with a network for $F$.
-# 4. **Small batches near the best.** The network is trained again after every ten calls, with the
-#    worst values pressed together, and ranks candidates near the best tenders. This is
-#    [ranked search](#alg-ranked-search).
-# 5. **A Gaussian process** takes the network's place, and ranks by its prediction alone.
-# 6. **Its doubt** is used too, through the expected improvement and the choice of a varied batch.
-# 7. **Batches of four** replace those of ten. This is `surrogate_search` as it comes.
+# Two families are a narrow base for advice, so the record has four more. On one of them, choosing eight
+# sites near to the customers, learning makes no clear difference. A swap pays there only if the two sites
+# are close, and the bits do not say which sites are. So one call tells little about any other. The search
+# also never knows how far from the optimum it has ended. Run a greedy or local search beside it once.
 
-# %% tags=["hide-input"]
-STEPS = {
-    "cut": "1. the hard cut",
-    "slack": "2. a penalised slack",
-    "objective": "3. prediction in the objective",
-    "network": "4. small batches near the best",
-    "gaussian_mean": "5. a Gaussian process",
-    "gaussian": "6. its doubt",
-    "default": "7. batches of four",
-}
-fig, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.3), sharey=True)
-for ax, family in zip(axes, MAIN, strict=True):
-    for k, method in enumerate(STEPS):
-        if method in excess[family]:
-            found = Interval.of(excess[family][method])
-            ax.errorbar(found.mean, k, xerr=found.margin, fmt="o", color=COLORS["blue"], capsize=3)
-    ax.axvline(excess[family][best_plain(family)].mean(), color=COLORS["black"], lw=1, ls=":")
-    ax.set(title=f"the {family}", xlabel="excess (%)", xlim=(0, None), ylim=(6.5, -0.5))
-axes[0].set_yticks(range(len(STEPS)), list(STEPS.values()))
-show(
-    fig,
-    label="fig-costly-steps",
-    caption="""From the paper's loop to the surrogate search. Dots are means with 95% confidence intervals. The dotted
-    line is the best search without learning.""",
-    alt="Two panels of dots with error bars, which move towards zero from the top row to the bottom row.",
-)
-
-# %% [markdown]
-# To judge a step of [Figure](#fig-costly-steps) we again compare in pairs. The table also has three
-# side steps. One averages three networks, and the other two put **structure in the inputs**, which
-# did so much in the last chapter. In the market, these features are the rival's sales in nine
-# districts if it did not reply. In the city, they are the travel times from each origin if the
-# streets stayed as slow as they are today. Neither solves the follower for the new tender.
-
-# %% tags=["hide-input"]
-CHANGES = {
-    STEPS[after]: (before, after) for before, after in zip(STEPS, list(STEPS)[1:], strict=False)
-}
-CHANGES |= {
-    "three networks, at step 4": ("network", "ensemble"),
-    "features, at step 4": ("network", "network_features"),
-    "features, at step 7": ("default", "features"),
-}
-table(
-    [
-        {"change": name}
-        | {f: format(effect(f, *pair), ".2f") if pair[0] in excess[f] else "–" for f in MAIN}
-        for name, pair in CHANGES.items()
-    ],
-    label="tab-costly-steps",
-    caption="What each change takes off the excess, in percentage points: paired means with 95% confidence intervals.",
-)
-
-
-def in_both(before, after):
-    first, second = (verdict(effect(family, before, after)) for family in MAIN)
-    return (
-        f"{first} in {'either' if 'no' in first else 'both'}"
-        if first == second
-        else f"{first} in the market, and {second} in the city"
-    )
-
-
-# %%
-say(f"""
-    In [Table](#tab-costly-steps), a change helps if its interval lies above zero. With this many comparisons, treat
-    one that barely does as a lead. Softening the cut
-    {verdict(effect("market", "cut", "slack"))}, and going on to the prediction in the objective
-    {verdict(effect("market", "slack", "objective"))}. Moving to small batches near the best tenders
-    {in_both("objective", "network")}. The Gaussian process, used as the network was, {in_both("network", "gaussian_mean")}.
-    Using its doubt {in_both("gaussian_mean", "gaussian")}.
-
-    Giving the network features {in_both("network", "network_features")}. Giving them to the full search
-    {in_both("default", "features")}. Averaging three networks {in_both("network", "ensemble")}.
-""")
+# %% tags=["hide-cell"]
+if is_the_books:  # what the text and the summary say
+    for family in MAIN:
+        average = excess[family].mean()
+        assert best_plain(family) == "greedy" and average["default"] < average["greedy"] / 2
+        rivals = ("optuna", "regression", "network")
+        assert all(effect(family, m, "default").above(0) for m in rivals)
+        assert effect(family, "objective", "network").mean > average["objective"] / 2
+    assert effect("market", "network", "greedy").above(0)
+    assert effect("medians", best_plain("medians"), "default").above(0) is None
+    assert effect("still_market", "free", "supermodular").above(0) is None
 
 # %% [markdown] label="sec-costly-supermodular"
 # ## Where φ really is supermodular
@@ -596,72 +508,9 @@ still, replying = (
 assert is_supermodular(still) and not is_supermodular(replying)  # the reply spoils it
 
 # %% [markdown]
-# The first is supermodular, and the second is not. So we test a supermodular network on markets whose rival stands still. The paper's ISNN will not
-# do for this test, since with [both copies of each bit](#prop-isnn-exact) it can be any function
-# of $x$. We use one hidden layer that reads only $\mathbf 1 - x$ and obeys
-# [the sign rules](#prop-sign-rules). Its control is the same network with free signs.
-
-# %% tags=["hide-input"]
-calm, signs = excess["still_market"], effect("still_market", "free", "supermodular")
-say(f"""
-    On {len(calm)} such markets, ranked search with free signs ends at an excess of {mean(calm.free)}%, and with the sign
-    rules at {mean(calm.supermodular)}%. The right shape {verdict(signs)}: the paired improvement is {signs:.2f} points.
-    For comparison, the surrogate search, which knows nothing of the shape, ends at {mean(calm.default)}%, and greedy at
-    {mean(calm.greedy)}%. Greedy uses the same property without learning, since it relies on gains that only shrink.
-""")
-
-# %% [markdown] label="sec-costly-limits"
-# ## Other black boxes
-#
-# Two families are a narrow base for advice. Here are four more, with the same budget and no
-# option but the constraints. We used other instances of these too in designing the search.
-#
-# - **Quadratic**: a random quadratic, in which each bit meets about five others.
-# - **Rugged**: a sum of random tables, each of which reads four bits.
-# - **Hidden limit**: cover as much as possible with a few sets. A tender that is too dear returns
-#   `inf`, and the search is told neither the prices nor the limit.
-# - **Medians**: open exactly eight sites, as near as possible to the customers.
-
-# %% tags=["hide-input"]
-OTHERS = ("quadratic", "rugged", "hidden_limit", "medians")
-table(
-    [
-        {
-            "family": family.replace("_", " "),
-            "best without learning": NAMES[rival := best_plain(family)],
-            "its excess": mean(excess[family][rival]),
-            "surrogate search": mean(excess[family]["default"]),
-            "improvement": format(effect(family, rival, "default"), ".2f"),
-        }
-        for family in OTHERS
-    ],
-    label="tab-costly-others",
-    caption=f"""The excess in percent on {len(excess["rugged"])} instances of each family, beside the best of local search,
-    annealing and evolution. Means with 95% confidence intervals; the improvement is paired.""",
-)
-
-# %% tags=["hide-input"]
-clear = [f.replace("_", " ") for f in OTHERS if effect(f, best_plain(f), "default").above(0)]
-say(f"""
-    In [Table](#tab-costly-others) the improvement is clear for {len(clear)} of the {len(OTHERS)} families: {" and ".join(clear) or "none"}.
-    On the medians, learning {verdict(effect("medians", best_plain("medians"), "default"))}. A likely reason is that a swap
-    pays there only if the two sites are close, and the bits do not say which sites are. One call then tells little
-    about any other. The rugged family shows another limit: the search ends {excess["rugged"]["default"].mean():.0f}% above
-    the best known value, and nothing in its answer warns us of that. While designing the search we also saw it
-    lose to local search on a function with wide plateaus, where most calls return the same value.
-""")
-if is_the_books:  # what the captions and the summary say
-    for family in MAIN:
-        average = excess[family].mean()
-        assert best_plain(family) == "greedy" and average["default"] < average["greedy"] / 2
-        assert all(
-            effect(family, m, "default").above(0) for m in ("optuna", "regression", "network")
-        )
-        assert effect(family, "objective", "network").mean > average["objective"] / 2
-    assert all(effect("market", "cut", m).above(0) is None for m in ("slack", "objective"))
-    assert effect("market", "network", "greedy").above(0)
-    assert all(effect(f, "network", "network_features").mean > 0 for f in MAIN)
-    assert signs.above(0) is None and "medians" not in clear
+# The first is supermodular, and the second is not. But the right shape need not help. On markets whose
+# rival stands still, the record finds no clear difference between a network that obeys
+# [the sign rules](#prop-sign-rules) and one with free signs.
 
 # %% [markdown]
 # ## Summary
@@ -669,12 +518,9 @@ if is_the_books:  # what the captions and the summary say
 # - When calls are few and costly, learning pays. On both families the surrogate search ends, on
 #   average, at less than half the excess of the best search without learning, which is greedy.
 #   In the market greedy is nearly as good by the end, and the halving is not certain.
-# - The largest step from the paper's loop is to call small batches near the best tenders. How the
-#   prediction enters the single-level program made no clear difference here.
+# - The largest step from the paper's loop is to call small batches near the best tenders.
 # - With a few hundred calls, a Gaussian process that uses its doubt beats a small network, a
 #   regression and Optuna. In the market, a network on the bits even loses to greedy.
-# - Features help a network. A supermodular shape made no clear difference, even where it is the
-#   true one.
 # - The search proves nothing, and may gain nothing where a call says little about other tenders.
 #
 # All this learning starts from nothing on each new instance. If you solve many instances of one

@@ -144,13 +144,18 @@ print(f"x = {move} holds the follower to {result.objective:g} of {len(clauses)} 
 #
 # 1. Solve the relaxation with the cuts so far. Its value is a lower bound on $f^*$. Stop if that
 #    has reached $f_{ub}$.
-# 2. Solve the follower's problem at the relaxation's tender $\hat x$. This gives a response
-#    $\hat y$, and so a bilevel feasible point. Lower $f_{ub}$ if that point is better.
+# 2. Solve the follower's problem at the relaxation's tender $\hat x$. Of its optimal responses take
+#    $\hat y$, the best for the leader, which gives a bilevel feasible point. Lower $f_{ub}$ if that point is better.
 # 3. Add a valid cut that forces $g(y) \ge \varphi(\hat x)$ at $x = \hat x$.
 
 # %% [markdown]
-# The relaxation can be wrong about a tender only once, so the loop ends. Compare it with
-# [the paper's loop](#alg-neural-bilevel). Both put a stand-in for $\varphi$ into the optimality
+# After its cut, the relaxation values $\hat x$ at $F(\hat x)$, and so does step 2. So no tender needs a
+# second round, and the loop ends. That is why step 2 must take the *optimistic* response. At
+# [the town's](#fig-town) tie, the relaxation counts on the better plan. If step 2 returned the other one,
+# the two bounds would never meet, and the same tender would come back for ever.
+#
+# Compare the loop with
+# [the paper's](#alg-neural-bilevel). Both put a stand-in for $\varphi$ into the optimality
 # cut. But a network may err in either direction, while these cuts never overestimate $\varphi$.
 # That is why step 1 gives a bound.
 #
@@ -374,7 +379,7 @@ say(f"""
 # response cut. It never used that $\hat y$ is optimal, only that it is feasible. So wherever a rule
 # suggests a feasible $y$, the true follower earns at least as much. A poor rule gives a weak cut,
 # but not a wrong one. The library does not use these three kinds of cut, but we shall
-# [build a Lagrangian cut](#sec-lagrangian-cut) and [measure a simple version](#sec-measured-ideas).
+# [build a Lagrangian cut](#sec-lagrangian-cut).
 #
 # ## Summary
 #

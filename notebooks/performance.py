@@ -3,8 +3,7 @@
 #
 # How long the library takes, how much memory it needs, and how often it is wrong. Each table of
 # measurements comes from a record in `data/benchmarks`, and its section names the command that writes
-# it. [How far from optimal?](#how-far) and [Branch and cut](#branch-and-cut) explain the methods, and
-# have the figures for `search` and `auto`. The benchmarks behind those and other chapters are listed
+# it. [How far from optimal?](#how-far) and [Branch and cut](#branch-and-cut) explain the methods. The benchmarks behind those and other chapters are listed
 # [at the end](#performance-others).
 #
 # To measure your own machine, name some benchmarks in `RERUN` below and run this notebook. Your
@@ -20,10 +19,11 @@ import os
 import subprocess
 import sys
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from bilevel_lib.booktools import benchmarks_folder, data_folder, say, table
+from bilevel_lib.booktools import COLORS, WIDTH, benchmarks_folder, data_folder, say, show, table
 
 root = data_folder().parent
 own = root / "reruns" / "benchmarks"
@@ -275,6 +275,183 @@ say(f"""
     {trial["long_tender"]} bits. The trial is evidence about awkward numbers, and says little about large problems.
 """)
 
+# %% [markdown] label="sec-field-results"
+# ## On the field's benchmarks
+#
+# Bilevel solvers are judged on a few public families, which BOBILib collects [@thuerauf2024bobilib].
+# The hardest are those that @fischetti2017new made from MIPLIB, by handing 10%, 50% or 90% of a
+# problem's variables to a follower who opposes the leader. We have 48 of them, from 16 MIPLIB problems.
+# That is not the whole published set: those made from air03, for one, are left out. Of the random
+# problems of @xu2014exact we take 14, numbers 5 and 10 of each size from 10 to 310 variables. The others
+# are DeNegre's random problems, assignment and knapsack interdiction, and the large games of Neur2BiLO.
+#
+# We give `auto` 60 seconds on two cores, and 10 on the large games. **Two kinds of time appear below.**
+# Ours, and those of MibS on the Xu–Wang problems, were measured here, once each. All others are
+# published ones, from other machines and with a limit of an hour. MIX++ is the solver of
+# @fischetti2017new, which runs on CPLEX. **We tuned the method on these same MIPLIB problems**, so
+# expect less on new ones. `python -m benchmarks.field` makes our record.
+
+
+# %% tags=["hide-input"]
+def record(name):
+    """The rows of one of the book's own records, by problem."""
+    rows = json.loads((data_folder() / "benchmarks" / f"{name}.json").read_text())["rows"]
+    return pd.DataFrame(rows).set_index("name").rename_axis("problem")
+
+
+field = record("field")
+field = field.join(pd.DataFrame(field.published.tolist(), index=field.index, dtype=float))
+sign = np.where(field.sense == "min", 1, -1)
+size = field.reference.abs().clip(lower=1)
+field["excess"] = (100 * sign * (field.objective - field.reference) / size).fillna(np.inf)
+field["proved"] = field.status == "optimal"
+field["matched"] = field.excess < 1e-5
+# No bound passes a published point, and no point passes a published proof.
+assert not (sign * (field.bound - field.reference) > 1e-6 * size).any()
+assert (field.excess[field.reference_proven] > -1e-5).all()
+names = {
+    "miplib": "MIPLIB",
+    "xu-wang": "Xu–Wang",
+    "denegre": "DeNegre",
+    "assignment": "assignment",
+    "knapsack": "knapsack",
+    "neur2bilo": "large games",
+}
+by_family = field.groupby(field.family.map(names), sort=False)
+timed = by_family.mixpp_seconds.count() > 0
+table(
+    pd.DataFrame(
+        {
+            "problems": by_family.size(),
+            "best value reached": by_family.matched.sum(),
+            "proved": by_family.proved.sum(),
+            "MibS proves": by_family.mibs_seconds.count().where(timed),
+            "MIX++ proves": by_family.mixpp_seconds.count().where(timed),
+        }
+    ).loc[list(names.values())],
+    label="tab-field",
+    caption="""On how many problems `auto` reaches or beats the best published value, and how many it
+    proves. The last two columns are published results for an hour; a dash means that we have none.""",
+    formats=".0f",
+)
+miplib, xu_wang = (field[field.family == family] for family in ("miplib", "xu-wang"))
+
+# %% [markdown]
+# A count hides how long the proofs took. A **performance profile** shows that too
+# [@dolan2002benchmarking]. For each problem, divide a solver's time by that of the fastest solver. The
+# profile gives, for each factor, the share of the problems that the solver proved within that factor. Its
+# left end says how often the solver was the fastest, and its right end how many problems it proved at all.
+
+# %% tags=["hide-input"]
+race = record("field_mibs")
+raced = race.seconds.where(race.finished)
+ours = field.seconds.where(field.proved)
+panels = {
+    "Xu–Wang, side by side": {"auto": ours[xu_wang.index], "MibS, measured": raced},
+    "MIPLIB, across machines": {
+        "auto": ours[miplib.index],
+        "MibS, published": miplib.mibs_seconds,
+        "MIX++, published": miplib.mixpp_seconds,
+    },
+}
+colours = {"aut": COLORS["black"], "Mib": COLORS["mibs"], "MIX": COLORS["blue"]}
+factors = np.geomspace(1, 3000, 400)
+fig, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.3), sharey=True)
+for ax, (title, columns) in zip(axes, panels.items(), strict=True):
+    times = pd.DataFrame(columns).clip(lower=0.1)
+    for solver, ratio in times.div(times.min(axis=1), axis=0).items():
+        shares = [100 * (ratio <= factor).mean() for factor in factors]
+        line = {"color": colours[solver[:3]], "ls": "--" if "published" in solver else "-"}
+        ax.step(factors, shares, where="post", label=solver, **line)
+    ax.set(title=title, xscale="log", xlabel="time, as a multiple of the fastest", ylim=(0, 104))
+    ax.legend(loc="lower right" if len(columns) == 2 else "upper left")
+axes[0].set(ylabel="problems proved (%)")
+show(
+    fig,
+    label="fig-performance-profile",
+    caption="""Performance profiles; higher is better. Solid lines were measured here, with a limit of 60
+    seconds. Dashed lines are published times, with a limit of an hour, so the right panel is only a rough
+    comparison. A time below a tenth of a second counts as a tenth.""",
+    alt="""Two panels of rising staircases. On the left, auto is at the top throughout, and MibS climbs
+    only at large factors. On the right, auto is highest, MIX++ a little lower, and MibS lowest.""",
+)
+faster = (ours[xu_wang.index] < raced.fillna(np.inf)).sum()
+both = miplib.dropna(subset="mixpp_seconds").query("proved")
+assert xu_wang.proved.all() and faster > len(xu_wang) / 2
+assert miplib.proved.sum() >= miplib.mixpp_seconds.count() > miplib.mibs_seconds.count()
+
+# %%
+say(f"""
+    On the Xu–Wang problems `auto` needs at most {xu_wang.seconds.max():.1f} seconds, and is faster than MibS on
+    {faster} of the {len(xu_wang)} ([Figure](#fig-performance-profile)). It may use both cores, and MibS uses one.
+    The lead is not the work of the branch and cut.
+    These problems are dense, and fixing variables makes them small enough for the compiled tree. Of the
+    MIPLIB problems `auto` proves {miplib.proved.sum()} in a minute, where MIX++ proves
+    {miplib.mixpp_seconds.count()} in an hour, and all published methods together {miplib.reference_proven.sum()}. But on {(both.mixpp_seconds < both.seconds).sum()} of the {len(both)} that
+    both prove, the published time of MIX++ is the shorter.
+""")
+
+# %% tags=["hide-input"]
+# A problem whose first point came late was solved again, with a limit of ten seconds.
+short = pd.DataFrame(miplib.short.dropna().to_dict()).T
+far = miplib[miplib.excess > 5]
+missed = ", ".join(f"{name} ({excess:.0f}%)" for name, excess in far.excess.items())
+gaps = 100 * ((miplib.objective - miplib.bound) / miplib.objective.abs())[~miplib.proved]
+
+# %%
+say(f"""
+    We end far from the published value on {missed}. Our searches stall there, and we do not know
+    why. In ten seconds we have no point on {" and ".join(short.index[short.objective.isna()])}, whose follower
+    takes seconds at the first tenders that we try.
+
+    On the {len(gaps)} MIPLIB problems that
+    we leave open, the gap between our point and our bound is above 10% on {(gaps > 10).sum()}. On another
+    {gaps.isna().sum()} we claim no bound at all, because their numbers need more precision than a
+    floating-point solver has. So the bounds are still the weak side.
+""")
+
+# %% [markdown] label="sec-records"
+# ### New best values
+#
+# Nineteen of the MIPLIB problems have no published proof. For those, a better point is news, and it is
+# easy to verify: solve the follower once. We kept every point that beats the best value that we could
+# find in print.
+
+# %% tags=["hide-input"]
+best = record("records")
+better = best[best.accepted.eq(True)]
+closed_here = miplib[miplib.proved & ~miplib.reference_proven]
+table(
+    {
+        "problem": better.index,
+        "published": better.reference.to_numpy(),
+        "ours": better.objective.to_numpy(),
+        "better by": ((better.reference - better.objective) / better.reference.abs()).to_numpy(),
+    },
+    label="tab-records",
+    caption="Points that beat the best published value that we know. All these problems minimise.",
+    formats={"published": ",.0f", "ours": ",.0f", "better by": ".2%"},
+)
+assert not best.accepted.eq(False).any() and (better.objective < better.reference).all()
+
+# %%
+say(f"""
+    That is {len(better)} of the {len(best)} ([Table](#tab-records)). SCIP found the points, and `check` accepts
+    each with the follower solved by CBC. Within its minute `auto` also proved
+    {" and ".join(closed_here.index) or "none of them"} optimal. That proof rests on SCIP's floating-point
+    arithmetic, and no second solver has confirmed it.
+""")
+
+# %% [markdown]
+# The points are in `data/benchmarks/records`, and `python -m benchmarks.field.records check` checks them
+# again. With `search` in place of `check`, it looks for more. We took several published values from other people's tables, and newer ones may exist.
+#
+# Three further records explain what the library leaves out. On the authors' largest instances the branch
+# and cut bounds no better than the compiled tree, and both stay far from the best known values
+# (`field.dense`). Each family of cuts proves problems that no-good cuts alone do not, but more cuts are
+# not always better (`field.cuts`). And cheap versions of Lagrangian cuts and of decision diagrams closed
+# little of the gap outside interdiction (`other_bounds`), which is no verdict on the published methods.
+
 # %% [markdown] label="performance-others"
 # ## The benchmarks of other chapters
 #
@@ -286,11 +463,12 @@ say(f"""
 # |:--|:--|:--|
 # | `search`, `auto` | The two methods on the paper's instances, and `auto` on small published ones | [How far from optimal?](#how-far) |
 # | `large` | The first point, the overrun of the time limit and memory, with up to 50,000 variables in a sparse follower | no chapter |
-# | `field` | `auto` on the instances by which bilevel solvers are judged | [Branch and cut](#branch-and-cut) |
+# | `field` | `auto` on the instances by which bilevel solvers are judged | [Above](#sec-field-results) |
 # | `field.mibs` | MibS on the Xu–Wang instances among them. It needs `mibs` on the `PATH`. | The same |
 # | `field.cuts` | The tree alone, with each family of cuts switched on and off | The same |
+# | `field.dense` | The two trees on the authors' largest instances | The same |
 # | `field.records search` | A longer search for good points of the MIPLIB problems that are still open | The same |
-# | `other_bounds` | Lagrangian cuts and decision diagrams, which the library does not use | [The same](#sec-measured-ideas) |
+# | `other_bounds` | Lagrangian cuts and decision diagrams, which the library does not use | The same |
 # | `learning` | The paper's method and its controls, at equal follower solves | [Does learning help?](#does-learning-help) |
 # | `costly` | `surrogate_search` and its controls, at equal calls. It needs the extra `benchmarks`. | [A costly follower](#costly-follower) |
 # | `families`, `families.auto` | A network that is trained once for a family, beside simple rules and `auto` | [Many instances](#many-instances) |

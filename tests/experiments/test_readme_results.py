@@ -46,7 +46,8 @@ def sentences(controls):
     beaten = [bool(row["accepted"]) for row in published("records")]
     return [
         f"proves {proved} of the {len(miplib)} bilevel MIPLIB problems "
-        f"in {miplib[0]['limit']:g} s, where the published MIX++ proves {by_mixpp} in an hour",
+        f"in {miplib[0]['limit']:g} s, where the published MIX++ proves {by_mixpp} in an hour "
+        f"and all published methods together {sum(row['reference_proven'] for row in miplib)}",
         f"beats the best published value on {sum(beaten)} of the {len(beaten)} open ones",
         f"Of the paper's nine experimental claims, {tally(RECORDED)}.",
         f"We confirm {claims_that(RECORDED, 'reproduced')}.",
