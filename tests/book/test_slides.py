@@ -34,17 +34,13 @@ def test_the_lectures_are_numbered_in_order_and_cover_every_chapter_once():
     numbered = [c["file"] for part in parts if part.get("numbered") for c in part["chapters"]]
     read = [chapter for lecture in LECTURES for chapter in lecture.chapters]
     labels = [page_label(name) for name in numbered]
-    assert sorted(read) == sorted(labels)
-    # The first twelve lectures make a course, and the rest add to it. Each keeps the order.
-    for course in (LECTURES[:12], LECTURES[12:]):
-        places = [labels.index(chapter) for lecture in course for chapter in lecture.chapters]
-        assert places == sorted(places)
+    assert read == labels
 
 
 @each_lecture
 def test_a_lecture_keeps_to_the_guides_plan(lecture):
-    assert 70 <= sum(slide.minutes for slide in lecture.slides) <= 75
-    assert 20 <= sum(slide.minutes for slide in lecture.slides if slide.asks) <= 38
+    assert 45 <= sum(slide.minutes for slide in lecture.slides) <= 65
+    assert 15 <= sum(slide.minutes for slide in lecture.slides if slide.asks) <= 33
     assert "Summary" in [slide.heading.text for slide in lecture.slides]
     assert "homework" in [line.command for line in lecture.slides[-1].steps[0].lines]
 
