@@ -1,7 +1,7 @@
 # %% [markdown]
 # # A network as the value function
 #
-# The [last chapter](#bilevel-programs) ended with a plan: put a neural network $\tilde\varphi$ in
+# The [first chapter](#bilevel-programs) ended with a plan: put a neural network $\tilde\varphi$ in
 # the place of the value function $\varphi$. This chapter shows what that network is and what it
 # does once it is there. We use the example of @zhou2024learning, which has two bits. It is small
 # enough to solve by hand and to draw, and its networks can be written down without any training.

@@ -73,7 +73,7 @@ costs = 2 * loads - releases
 # that the leader can bring about. [Figure](#fig-inducible) draws it.
 
 # %% tags=["hide-input"]
-assert (costs[0], costs.max(), costs[-1]) == (4, 10, -3) and costs.argmin() == len(costs) - 1
+assert np.allclose([costs[0], costs.max(), costs[-1], costs.min()], [4, 10, -3, -3])
 fig, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3))
 left.fill_between(releases, loads, color=COLORS["light"])
 left.plot(releases, loads, color=COLORS["blue"], lw=3)
