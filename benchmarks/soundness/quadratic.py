@@ -5,11 +5,15 @@ It exits with 1 if any answer was wrong.
 
 import argparse
 import sys
+from contextlib import nullcontext
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
-from bilevel_lib import check, relax, respond, solve
+from bilevel_lib import Status, check, relax, respond, solve
+from bilevel_lib.engines import quadratic_search
+from bilevel_lib.engines.quadratic import Answer
 
 from ..record import save
 from .quadratic_judge import KINDS, Case, draw, optimum
@@ -17,7 +21,15 @@ from .quadratic_judge import KINDS, Case, draw, optimum
 RIGHT, UNPROVED, WRONG = "right", "unproved", "wrong"
 
 
-def trial(case: Case) -> tuple[str, str]:
+def trial(seed: int) -> tuple[str, str]:
+    """The mark of one problem. Fractions would settle most, so half are left to SCIP."""
+    gives_up = Answer(Status.UNKNOWN, objective=-np.inf)
+    on_scip = patch.object(quadratic_search, "branch_and_bound", return_value=gives_up)
+    with on_scip if seed // len(KINDS) % 2 else nullcontext():
+        return _mark(draw(seed))
+
+
+def _mark(case: Case) -> tuple[str, str]:
     """The mark of ``solve``, ``respond``, ``relax`` and ``check`` together, and its reason."""
     problem, truth, sign = case.problem(), optimum(case), case.signs[0]
 
@@ -57,7 +69,7 @@ def main() -> int:
     rows: dict[str, Any] = {k: {"kind": k, RIGHT: 0, UNPROVED: [], WRONG: []} for k in KINDS}
     for seed in range(count):
         case = draw(seed)
-        mark, reason = trial(case)
+        mark, reason = trial(seed)
         rows[case.kind][mark] += 1 if mark == RIGHT else [seed]
         if mark != RIGHT:
             print(f"problem {seed} ({case.kind}): {mark}: {reason}", flush=True)

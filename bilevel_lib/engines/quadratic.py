@@ -21,6 +21,9 @@ from .rational import LONG_WORK, Interval, OutOfWork, Terms
 Constraint = tuple[Terms, Exact, Exact]
 #: Rounded data may contradict each other in the last digits. Each limit then yields by this share.
 ROUNDING_ROOM = exact(1e-11)
+#: SCIP's point and its bound are each true to its tolerances. A finished search proves an exact
+#: point optimal if their objectives differ by no more than this share.
+PROOF_GAP = 1e-6
 
 
 class Answer(NamedTuple):
@@ -30,6 +33,8 @@ class Answer(NamedTuple):
     values: Sequence[Exact] = ()
     objective: Exact = math.inf
     is_exact: bool = True
+    #: The operations on fractions that a descent took.
+    work: float = 0.0
 
 
 @dataclass
@@ -81,28 +86,36 @@ class QuadraticProgram:
             ceilings=[ceiling for ceiling in ceilings if ceiling.products],
         )
 
-    def descend(self, start: Sequence[Exact], work: float, deadline: float) -> Answer:
+    def descend(
+        self, start: Sequence[Exact], work: float, deadline: float, literally: bool = True
+    ) -> Answer:
         """Beale's method from ``start``. It heeds only the bounds and the linear constraints.
+
+        Rounded data are first taken ``literally``, and get room if that leaves no point.
 
         Raises:
             OutOfWork: After ``work`` operations.
         """
         plain = self.simplified()
         rows = [terms for terms, _, _ in plain.constraints]
-        for room in (ZERO, ROUNDING_ROOM)[: 1 + self.rounded]:
-            limits = [_loosened(low, high, room) for _, low, high in plain.constraints]
+        # Setting up is work too.
+        spent = 5.0 * (len(self.bounds) + sum(map(len, rows)) + len(self.objective.products))
+        for room in (ZERO, ROUNDING_ROOM)[not literally : 1 + self.rounded]:
+            limits = [loosened(low, high, room) for _, low, high in plain.constraints]
             method = Beale(plain.objective, rows, self.bounds + limits)
-            method.work_left, method.deadline = work, deadline
-            if (status := method.descend(start)) is not Status.INFEASIBLE:
+            method.work_left, method.deadline = (allowed := min(work - spent, 2.0**52)), deadline
+            status = method.descend(start)
+            spent += allowed - method.work_left
+            if status is not Status.INFEASIBLE:
                 values = method.values[: len(self.bounds)]
                 least = self.objective.at(values) if status is Status.OPTIMAL else -math.inf
-                return Answer(status, values, least)
-        return Answer(Status.INFEASIBLE)
+                return Answer(status, values, least, work=spent)
+        return Answer(Status.INFEASIBLE, work=spent)
 
-    def polish(self, guess: Iterable[float], deadline: float, work: float = LONG_WORK) -> Answer:
+    def polish(self, guess: Iterable[Exact], deadline: float, work: float = LONG_WORK) -> Answer:
         """The exact minimum near a solver's point, or that point itself if there is none."""
         start = [
-            exact(round(value)) if whole else exact(value)
+            exact(round(float(value))) if whole else exact(value)
             for value, whole in zip(guess, self.integer, strict=False)
         ]
         fixed = {j: start[j] for j, whole in enumerate(self.integer) if whole}
@@ -111,10 +124,23 @@ class QuadraticProgram:
         with suppress(OutOfWork, OutOfTime):
             if not piece.simplified().ceilings:
                 short = [exact(float(f"{float(value):.9g}")) for value in start]
-                if (answer := piece.descend(short, work, deadline)).values:
+                answer, claimed = piece.descend(short, work, deadline), self.objective.at(start)
+                # Rounded data may also break a tie in the last digits.
+                if (
+                    self.rounded
+                    and answer.values
+                    and answer.objective > claimed + allowance(claimed)
+                ):
+                    answer = piece.descend(short, work, deadline, literally=False)
+                if answer.values:
                     return answer
         inside = [min(max(v, low), high) for v, (low, high) in zip(start, self.bounds, strict=True)]
         return Answer(Status.FEASIBLE, inside, self.objective.at(inside), is_exact=False)
+
+
+def allowance(objective: Exact) -> float:
+    """By how much SCIP's objective may differ from the exact one."""
+    return PROOF_GAP * max(1.0, abs(float(objective)))
 
 
 def shifted(ends: Interval, step: Exact) -> Interval:
@@ -122,7 +148,7 @@ def shifted(ends: Interval, step: Exact) -> Interval:
     return low, high
 
 
-def _loosened(low: Exact, high: Exact, room: Exact) -> Interval:
+def loosened(low: Exact, high: Exact, room: Exact) -> Interval:
     lower, upper = (
         end if isinstance(end, float) else end + side * room * (1 + abs(end))
         for side, end in ((-1, low), (1, high))

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
+import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from .._types import Floats
 from ..model.fractions import ZERO, Exact, exact
@@ -16,6 +18,8 @@ from .rational import Terms, exact_terms, value_of
 #: The columns of a product's factors, in rising order.
 Pair = tuple[int, int]
 Key = TypeVar("Key")
+#: Eigenvalues are computed only for a group of at most this many variables.
+MAX_GROUP = 300
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,18 @@ class Quadratic:
     def is_convex(self) -> bool:
         size = max(self.hessian, default=0) + 1
         return not self.products or concave_direction(from_products(self.products, size)) is None
+
+    def groups(self) -> list[list[int]]:
+        """The variables of the products, in groups that share no product."""
+        size = max(self.hessian, default=0) + 1
+        links = from_products(dict.fromkeys(self.products, 1.0), size)
+        labels, groups = connected_components(links, directed=False)[1], dict[int, list[int]]()
+        for j in sorted(self.hessian):
+            groups.setdefault(labels[j], []).append(j)
+        return list(groups.values())
+
+    def dense_hessian(self, group: list[int]) -> Floats:
+        return np.array([[self.hessian.get(i, {}).get(j, 0) for j in group] for i in group], float)
 
     def given(self, values: Mapping[int, Exact]) -> "Quadratic":
         """The function of the other variables, once these have the given values."""

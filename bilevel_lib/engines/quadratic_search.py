@@ -2,23 +2,26 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ..errors import OutOfTime, SolverError
 from ..model.fractions import ZERO, Exact
-from ..model.numerics import INFINITE
 from ..model.result import Status
 from .interface import Limits
-from .quadratic import Answer, QuadraticProgram
+from .quadratic import PROOF_GAP, Answer, QuadraticProgram, allowance
+from .quadratic_tree import branch_and_bound
 from .rational import LONG_WORK, MEDIUM_WORK, OutOfWork
 
-#: SCIP's point and its bound are each true to its tolerances. A finished search proves an exact
-#: point optimal if their objectives differ by no more than this share.
-PROOF_GAP = 1e-6
+if TYPE_CHECKING:
+    from .complementarity import ComplementarityProgram
+
 #: The first floor lies this far below zero, and each later one this many times further.
 FIRST_FLOOR, FLOOR_FACTOR = 1e6, 1e3
+#: SCIP starts at most this often: with a lower floor, or in units that suit the objective better.
+MAX_STARTS = 4
 #: A step of the search has this many nodes.
 STEP_NODES = 200
 #: Branching on unbounded factors may have no end, so ``minimum`` gives it only this many steps.
@@ -26,14 +29,15 @@ PATIENCE = 25
 
 
 class Search:
-    """SCIP's search, with each of its best points made exact.
+    """A search for the global minimum: in fractions if that is quick, and otherwise on SCIP.
 
-    SCIP may be given an ``equivalent`` program that suits it better, with further variables last.
+    It may work on an ``equivalent`` program that suits it better, with further variables last.
 
     Attributes:
         best: The best point so far; ``optimal``, ``infeasible`` or ``unbounded`` with a proof.
         bound: No point has a lower objective.
         finished: Whether further steps are of no use.
+        scip: SCIP's model. While there is none, the bound rests on exact fractions alone.
     """
 
     def __init__(
@@ -43,48 +47,86 @@ class Search:
         equivalent: QuadraticProgram | None = None,
     ) -> None:
         self._program, self._work = program, work
-        self._for_scip = (equivalent or program).simplified()
+        self._searched = (equivalent or program).simplified()
         self.best, self.bound, self.finished = Answer(Status.UNKNOWN), -math.inf, False
-        self._begin(-math.inf if _is_bounded(self._for_scip) else -FIRST_FLOOR)
+        self.scip: ComplementarityProgram | None = None
+        self._floor, self._polished, self._starts = -math.inf, math.inf, 0
+        self._has_branched, self._error = False, list[BaseException]()
 
-    def _begin(self, floor: float) -> None:
-        from .complementarity import ComplementarityProgram  # SCIP is slow to load.
+    def step(self, limits: Limits, deadline: float) -> float:
+        """Search a little further within ``limits``, and make the point exact by ``deadline``.
 
-        self.scip = ComplementarityProgram(self._for_scip, floor)
-        self._floor, self._polished = floor, math.inf
-
-    def step(self, limits: Limits, deadline: float) -> None:
-        """Search a few more nodes within ``limits``, and make the point exact by ``deadline``.
-
-        What ``limits.tick`` raised is kept for ``scip.raise_error``.
+        Gives an estimate of the seconds. What ``limits.tick`` raised is kept for ``raise_error``.
         """
-        found = self.scip.go_on(replace(limits, max_nodes=self.scip.nodes + STEP_NODES))
+        program = self._searched
+        if not self._has_branched:
+            self._has_branched = True
+            if not program.ceilings and program.objective.is_convex:
+                return self._in_fractions(limits.deadline, deadline)
+        if self.scip is None:
+            floor = 2 * min(self.bound, 0.0) - 1 if self.bound > -math.inf else -FIRST_FLOOR
+            self._begin(-math.inf if _is_bounded(program) else floor, self.bound)
+        assert self.scip is not None
+        scip = self.scip
+        before = scip.effort if scip.nodes else 0.0
+        found = scip.go_on(replace(limits, max_nodes=scip.nodes + STEP_NODES))
+        self._error, spent = list(filter(None, [scip.watch.error])), scip.effort - before
         if found.values is not None and found.objective < self._polished:
             self._polished = found.objective
-            point = self._program.polish(found.values, deadline, self._work)
-            if point.objective < self.best.objective or (point.is_exact > self.best.is_exact):
-                unbounded = point.status is Status.UNBOUNDED
-                self.best = point if unbounded else point._replace(status=Status.FEASIBLE)
+            self._take(found.values, deadline)
+        self.finished = not scip.is_paused or self.best.status is Status.UNBOUNDED
         is_over = found.status in (Status.OPTIMAL, Status.INFEASIBLE)
         on_floor = found.bound <= self._floor * (1 - PROOF_GAP)
-        self.finished = not self.scip.is_paused or self.best.status is Status.UNBOUNDED
         if not on_floor:
-            self.bound = found.bound
+            self.bound = max(self.bound, found.bound)
             if is_over:
                 self._conclude()
-        elif is_over and self.best.status is not Status.UNBOUNDED:
-            lower = FLOOR_FACTOR * min(self._floor, float(self.best.objective))
-            if lower > -INFINITE / FLOOR_FACTOR:
-                self._begin(lower)
-                self.finished = False
+        if self.best.status is Status.FEASIBLE and self._starts < MAX_STARTS:
+            least = float(self.best.objective)
+            if is_over and on_floor:
+                self._begin(FLOOR_FACTOR * min(self._floor, least), least)
+            elif not scip.suits(least):
+                self._begin(self._floor, least)
+        return spent
+
+    def raise_error(self) -> None:
+        for error in self._error:
+            raise error
+
+    def _in_fractions(self, end_of_search: float, deadline: float) -> float:
+        # SCIP is slow with squares and quick with an LP, so fractions get more work for the first.
+        work = LONG_WORK / 8 if self._searched.objective.products else MEDIUM_WORK / 2
+        found = branch_and_bound(self._searched, work, end_of_search)
+        self.bound = float(found.objective)
+        if found.values:
+            self._take(found.values, deadline)
+        if found.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            self._conclude()
+        self.finished = self.best.status not in (Status.FEASIBLE, Status.UNKNOWN)
+        return work / LONG_WORK
+
+    def _begin(self, floor: float, size: float) -> None:
+        from .complementarity import ComplementarityProgram  # SCIP is slow to load.
+
+        self.scip = ComplementarityProgram(self._searched, floor, size)
+        self._floor, self._polished, self.finished = floor, math.inf, False
+        self._starts += 1
+
+    def _take(self, guess: Iterable[Exact], deadline: float) -> None:
+        point = self._program.polish(guess, deadline, self._work)
+        is_cleaner = point.is_exact > self.best.is_exact
+        if point.objective < self.best.objective or is_cleaner:
+            unbounded = point.status is Status.UNBOUNDED
+            self.best = point if unbounded else point._replace(status=Status.FEASIBLE)
 
     def _conclude(self) -> None:
         least, constant = float(self.best.objective), float(self._program.objective.constant)
-        # A constant cancels against terms of its own size, in which SCIP errs too.
-        allowed = PROOF_GAP * max(1.0, abs(least), abs(constant) / 100)
         if not self.best.values:
             self.best = Answer(Status.INFEASIBLE)
-        elif abs(least - self.bound) <= allowed:
+        elif self.best.status is Status.UNBOUNDED:
+            self.bound = -math.inf
+        # A constant cancels against terms of its own size, in which SCIP errs too.
+        elif abs(least - self.bound) <= max(allowance(least), allowance(constant / 100)):
             self.best, self.bound = self.best._replace(status=Status.OPTIMAL), least
         elif least < self.bound:  # The point refutes the bound.
             self.bound = -math.inf
@@ -113,7 +155,7 @@ def minimum(
     may_be_endless = not (is_convex or _is_bounded(plain))
     for _ in range(PATIENCE) if may_be_endless else itertools.count():
         search.step(limits, deadline)
-        search.scip.raise_error()
+        search.raise_error()
         if search.finished:
             break
     if search.best.status in (Status.FEASIBLE, Status.UNKNOWN):

@@ -128,7 +128,8 @@ def _with_worst_case(
     plain = problem.at(values, tolerance)
     given = np.clip(_vector(plain, values), plain.lower, plain.upper)
     given = np.where(plain.integer, np.rint(given), given)
-    leaders = {plain.names[j]: given[j] for j in np.flatnonzero(~plain.follower_variables)}
+    chosen = np.setdiff1d(np.flatnonzero(~plain.follower_variables), list(plain.duals))
+    leaders = {plain.names[j]: given[j] for j in chosen}
     worst = respond(plain, leaders, pessimistic=True)
     if worst.objective is None:
         reason = "breaks a constraint of the leader, or is worse for it without end"

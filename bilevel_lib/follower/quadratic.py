@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engines.quadratic import Answer, QuadraticProgram
+from ..engines.quadratic import ROUNDING_ROOM, Answer, QuadraticProgram, loosened
 from ..engines.quadratic_function import Quadratic, combination
 from ..engines.quadratic_search import minimum
 from ..engines.rational import LONG_WORK, Terms, exact_intervals, exact_rows, value_of
@@ -113,11 +113,14 @@ class QuadraticFollower:
         program, point, cost = leader.fixing(whole), optimum.values, self.own.objective
         undecided = {self.labels[j] for j in self.integers if j not in whole}
         gradient = cost.gradient(point)
+        # Rounding gives a flat direction of the objective a tiny bend, which must not end a tie.
+        room = ROUNDING_ROOM if self.own.rounded and cost.products else ZERO
         for label, part in self.parts.items():
             if label not in undecided:
                 slope = {j: gradient[j] for j in part if j in gradient}
                 for terms in filter(None, [slope, *map(cost.hessian.get, part)]):
-                    program.require(terms, value_of(terms, point), value_of(terms, point))
+                    value = value_of(terms, point)
+                    program.require(terms, *loosened(value, value, room))
         if undecided:
             least = Quadratic(constant=optimum.objective)
             program.ceilings.append(combination([(1, cost), (-1, least)]))

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._types import Floats
-from ..engines.quadratic import QuadraticProgram
+from ..engines.quadratic import PROOF_GAP, QuadraticProgram
 from ..engines.quadratic_function import Quadratic
-from ..engines.quadratic_search import PROOF_GAP, minimum
+from ..engines.quadratic_search import minimum
 from ..engines.rational import Interval, value_of
 from ..model.fractions import Exact, exact
 from ..model.numerics import SOLVE_ERROR

@@ -50,8 +50,9 @@ def awkward_numbers(c: Conditions) -> str | None:
     ):
         if is_wide(linear) or is_wide(quadratic.data):
             return f"the {level}'s objective holds very large or very small numbers"
-    for j in np.flatnonzero(_huge(c.box[0]) | _huge(c.box[1]))[:1]:
-        return f"{problem.names[j]} has a very large bound"
+    for side in c.sides:
+        if side.position < c.columns and abs(side.end) > KERNEL_BOUND:
+            return f"{problem.names[side.position]} has a very large bound"
     # The follower's matrix also appears transposed, so a wide column is as bad as a wide row.
     if is_wide(problem.matrix.data):
         return "the coefficients of the constraints are of very different sizes"
@@ -68,6 +69,8 @@ def reason_to_distrust(c: Conditions) -> str | None:
     places += ["the leader's objective", "the follower's objective"]
     for i in np.flatnonzero(awkward)[:1]:
         return f"{places[i]} holds very large or very small numbers"
+    for j in np.flatnonzero(_huge(c.box[0]) | _huge(c.box[1]))[:1]:
+        return f"{problem.names[j]} has a very large bound"
     if reason := awkward_numbers(c):
         return reason
     prices = np.unique(np.abs(problem.follower_objective))

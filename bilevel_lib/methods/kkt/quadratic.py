@@ -1,7 +1,7 @@
 """Solve a problem with quadratic objectives or duals.
 
-The follower's continuous variables are held to their KKT conditions, and SCIP solves the resulting
-program globally. For a continuous follower that is all. With integer variables the program is only
+The follower's continuous variables are held to their KKT conditions, and the resulting program is
+solved globally. For a continuous follower that is all. With integer variables the program is only
 a relaxation, which value cuts tighten until its optimum is a true response.
 """
 
@@ -11,9 +11,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...engines.interface import Limits
-from ...engines.quadratic import Answer
+from ...engines.quadratic import Answer, allowance
 from ...engines.quadratic_function import Quadratic
-from ...engines.quadratic_search import PROOF_GAP, Search
+from ...engines.quadratic_search import Search
 from ...engines.rational import LONG_WORK
 from ...errors import SolverError
 from ...follower.quadratic import QuadraticFollower
@@ -38,7 +38,7 @@ def accepts(structure: Structure) -> bool:
 
 
 def tasks(structure: Structure, run: PointRun, request: Request) -> list[Task]:
-    name = "value cuts on SCIP" if structure.integer_follower else "the KKT conditions on SCIP"
+    name = "value cuts" if structure.integer_follower else "branching on the KKT conditions"
     return [Task(name, _steps(structure, run), proves=True)]
 
 
@@ -62,7 +62,7 @@ def _steps(structure: Structure, run: PointRun) -> Iterator[float]:
         if not add_value_cuts(program, follower, point, optimum.values):
             break
     run.tick("SCIP")
-    cause = solver.doubt or "its tolerances leave a gap; bounds on the variables may close it"
+    cause = solver.doubt or "its arithmetic fell short; bounds on the variables may help"
     run.note = f"SCIP could give no proof: {cause}"
 
 
@@ -78,28 +78,26 @@ class _Solver:
         """Run the search in slices, and pass on what each finds."""
         run, offered = self._run, search.best
         while not search.finished:
-            scip = search.scip
-            before = scip.effort if scip.nodes else 0.0
             limits = Limits(deadline=run.deadline, tick=lambda: run.tick("SCIP"))
-            search.step(limits, self._deadline)
+            spent = search.step(limits, self._deadline)
             if search.best is not offered:
                 offered = search.best
                 # Beside integer variables, a point's objective may be neither exact nor reached.
                 is_sure = offered.is_exact and offered.objective > -math.inf
                 if is_sure or not self.follower.integers:
-                    self._offer(offered, "SCIP")
+                    self._offer(offered, "SCIP" if search.scip else "branching")
             self.believe(search)
-            scip.raise_error()
-            if not (run.history or search.finished or self._has_guessed):
+            search.raise_error()
+            if search.scip and not (run.history or run.settled or self._has_guessed):
                 self._guess()
-            yield scip.effort - before
+            yield spent
 
     def believe(self, search: Search) -> None:
         """Take the search's bound, unless a checked point refutes it."""
         run, is_over = self._run, search.best.status is Status.OPTIMAL
         bound, best = run.in_form(search.bound), run.objective
-        allowed = PROOF_GAP * max(1.0, abs(best)) if math.isfinite(best) else 0.0
-        if self.doubt is None and bound <= best + allowed:
+        allowed = allowance(best) if math.isfinite(best) else 0.0
+        if (self.doubt is None or search.scip is None) and bound <= best + allowed:
             run.raise_bound(best if is_over and bound >= best - allowed else bound)
 
     def respond(self, point: Sequence[Exact], source: str) -> Answer:
@@ -115,8 +113,10 @@ class _Solver:
         """On a large problem SCIP may long find no point, so try a tender of the relaxation."""
         self._has_guessed, relaxation = True, self.follower.relaxation
         search = Search(replace(relaxation, objective=Quadratic()))
-        search.step(Limits(deadline=self._run.deadline), self._deadline)
-        search.scip.raise_error()
+        for _ in ("in fractions", "on SCIP"):
+            if not search.finished:
+                search.step(Limits(deadline=self._run.deadline), self._deadline)
+                search.raise_error()
         if search.best.values:
             self.respond(search.best.values, "relaxation")
 

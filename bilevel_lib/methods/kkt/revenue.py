@@ -1,9 +1,10 @@
-"""Make a revenue linear: a price or a dual, times a quantity.
+"""Make a revenue linear or concave: a price or a dual, times a quantity.
 
 Wherever the KKT conditions hold, so do two kinds of quadratic equation: a variable times its
 stationarity condition, and a constraint's complementarity. Their sum is strong duality. Adding
 multiples of them to the leader's objective changes no value, and the right multiples cancel its
 products. A small LP finds those, so this covers what is done by hand for tolls and nodal prices.
+Where products remain, as in quantity competition, a multiple of the sum may make them convex.
 """
 
 import itertools
@@ -15,9 +16,9 @@ from scipy import sparse
 
 from ...engines.interface import Arrays
 from ...engines.quadratic import QuadraticProgram
-from ...engines.quadratic_function import Pair, Quadratic, combination, product, total
+from ...engines.quadratic_function import MAX_GROUP, Pair, Quadratic, combination, product, total
 from ...model.fractions import ZERO, Exact, exact
-from ...model.numerics import SOLVE_ERROR
+from ...model.numerics import KERNEL_BOUND, SOLVE_ERROR
 from ...model.problem import from_terms
 from ...model.quadratic import follower_parts
 from ...model.rows import Rows
@@ -27,26 +28,57 @@ from .program import net_multipliers
 #: How much the LP minds a product that is left over: of an unbounded variable, of a variable of
 #: each level, or of any other two. Last comes its dislike of using an equation at all.
 UNBOUNDED, BETWEEN_LEVELS, WITHIN_LEVEL, USE = 1e3, 1.0, 1e-3, 1e-6
+#: The multiples of a duality gap that are tried.
+MULTIPLES = np.array([0.0, *2.0 ** np.arange(-12, 13)])
 
 
 def with_strong_duality(c: Conditions, kkt: QuadraticProgram, deadline: float) -> QuadraticProgram:
     """An equivalent program with a tighter relaxation, and with fewer products if that can be."""
     program = kkt.fixing({})
+    # A huge bound is better left out than made a coefficient, and leaving it out only relaxes.
+    program.bounds = [
+        (low if low >= -KERNEL_BOUND else -math.inf, high if high <= KERNEL_BOUND else math.inf)
+        for low, high in kkt.bounds
+    ]
     equations = _equations(c)
     labels = np.concatenate(follower_parts(c.problem))
     parts: dict[int, list[tuple[Exact, Quadratic]]] = {}
     for position, equation in equations.items():
         parts.setdefault(labels[position], []).append((1, equation))
     envelopes: dict[Pair, int] = {}
-    for part in parts.values():
-        _require_relaxed(program, combination(part), envelopes)
+    gaps = list(map(combination, parts.values()))
+    for gap in gaps:
+        _require_relaxed(program, gap, envelopes)
     if program.objective.is_convex:
         return program
     rewritten = _fewest_products(c, program, list(equations.values()), deadline)
     before, after = (_unbounded_products(program, f) for f in (program.objective, rewritten))
     if rewritten.is_convex or after < before:
         program.objective = rewritten
+    if not program.objective.is_convex:
+        program.objective = _convexified(program.objective, gaps)
     return program
+
+
+def _convexified(objective: Quadratic, gaps: list[Quadratic]) -> Quadratic:
+    """The objective, plus a multiple of the duality gaps wherever one makes it convex."""
+    links = {pair: 1 for function in (objective, *gaps) for pair in function.products}
+    groups = Quadratic(products=links).groups()
+    place = {j: k for k, group in enumerate(groups) for j in group}
+    near: dict[int, list[tuple[Exact, Quadratic]]] = {}
+    for gap in gaps:
+        if len(homes := {place[j] for j in gap.hessian}) == 1:
+            near.setdefault(homes.pop(), []).append((1, gap))
+    added = []
+    for group, gap in ((groups[k], combination(part)) for k, part in near.items()):
+        if len(group) <= MAX_GROUP:
+            own, bend = objective.dense_hessian(group), gap.dense_hessian(group)
+            values = np.linalg.eigvalsh(own + MULTIPLES[:, None, None] * bend)
+            enough = MULTIPLES[values[:, 0] >= -SOLVE_ERROR * values[:, -1]]
+            if len(enough) and enough[0]:
+                # A larger multiple gives a tighter relaxation, but harder arithmetic.
+                added.append((exact(min(enough[-1], 16 * enough[0])), gap))
+    return combination([(1, objective), *added]) if added else objective
 
 
 def _equations(c: Conditions) -> dict[int, Quadratic]:

@@ -21,10 +21,36 @@ def test_each_model_gives_its_optimum_in_clean_numbers(name):
     assert respond(problem, tender).objective == optimum
 
 
-@pytest.mark.parametrize("name", ["price", "dual", "congestion"])
+@pytest.mark.parametrize("name", ["price", "dual", "congestion", "cournot"])
 def test_a_revenue_is_simplified(name):
     plan = solve(models.OPTIMA[name][0]().problem()).plan
     assert any("strong duality" in fact for fact in plan.recognised)
+
+
+@pytest.mark.parametrize("size", [1e-3, 1, 1e6])
+def test_many_markets_are_proved_at_any_scale(size):
+    model, profits = BilevelModel(), []
+    for a in range(20, 45):
+        rival = model.add_follower()
+        q, r = model.leader.add_var(), rival.add_var()
+        rival.maximize((a * size - q - r) * r)
+        profits.append((a * size - q - r) * q)
+    model.leader.maximize(sum(profits))
+    result, optimum = solve(model.problem()), sum(a * a for a in range(20, 45)) * size**2 / 8
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-12))
+
+
+def test_rounding_does_not_end_a_tie():
+    """The follower cares only for one weighted sum, although its matrix is regular in fractions."""
+    model, u, v = BilevelModel(), math.sqrt(2), math.sqrt(3)
+    x = model.leader.add_var("x", lb=1, ub=2)
+    a, b = (model.follower.add_var(name, ub=9) for name in "ab")
+    model.follower.minimize((u * a + v * b - x) ** 2)
+    for wanted, weight in ((a, u), (b, v)):
+        model.leader.maximize(wanted)
+        result = solve(model.problem())
+        assert (result.status, result.objective) == ("optimal", pytest.approx(2 / weight))
+        assert respond(model.problem(), {"x": 1}).objective == pytest.approx(1 / weight)
 
 
 def test_check_names_what_is_wrong():
@@ -37,6 +63,7 @@ def test_check_names_what_is_wrong():
     assert check(market, point).objective == 960
     assert check(market, point | {"dual(balance)": 20}).objective == 560
     assert "gives it 13 to 30" in check(market, point | {"dual(balance)": 31}).reasons[0]
+    assert "objective 280" in check(market, point, pessimistic=True).reasons[0]
     assert not check(market, point | {"g1": 19, "g2": 1})
 
 
