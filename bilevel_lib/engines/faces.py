@@ -27,7 +27,7 @@ from .program import Program
 #: Up to this many entries SciPy takes a dense matrix faster, and presolving does not pay.
 SMALL_MATRIX = 20_000
 #: Up to this many CBC is asked first, since loading HiGHS takes as long as dozens of such solves.
-TINY_MATRIX = 120
+TINY_MATRIX = 500
 #: A status and, if it is ``optimal``, the point and its multipliers.
 Answer = tuple[Status, Floats, Floats]
 
