@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .model.result import Incumbent, Iteration, Plan, Result, Status
     from .modelling import BilevelModel, Level
     from .solver import solve
+    from .solver.export import single_level
 
 __version__ = "0.1.0"
 
@@ -37,6 +38,7 @@ __all__ = [
     "read_problem",
     "relax",
     "respond",
+    "single_level",
     "solve",
     "write_problem",
 ]
@@ -53,6 +55,7 @@ __getattr__ = lazy_names(
         ".model.problem": ["Problem"],
         ".model.result": ["Incumbent", "Iteration", "Plan", "Result", "Status"],
         ".solver": ["solve"],
+        ".solver.export": ["single_level"],
     },
 )
 keep_old_paths()

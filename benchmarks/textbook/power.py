@@ -94,3 +94,41 @@ def grid_attack(random: np.random.Generator, buses: int, budget: int) -> Case:
     value = dot(grid.demand, price) - dot(grid.capacity, scarcity) - dot(grid.demand, excess)
     hand.objective = mip.maximize(value - rent)
     return Case(model, hand)
+
+
+def line_expansion(random: np.random.Generator, buses: int, candidates: int) -> Case:
+    """Build lines to lower what consumers pay at nodal prices. By hand it is strong duality.
+
+    The bound on the prices' spread is derived as for the attack, with each unit shed at its cost.
+    """
+    grid, shedding = Grid.draw(random, buses, buses // 4 + candidates), 100
+    grid = grid._replace(rating=[rating // 2 for rating in grid.rating])
+    bid = random.integers(10, 60, buses).tolist()
+    outlay = random.integers(200, 800, candidates)
+
+    def market(level: Any, built: list[Any]) -> tuple[list[Any], Any]:
+        is_on = [1] * (len(grid.lines) - candidates) + built
+        made = [level.add_var(ub=most) for most in grid.capacity]
+        shed = [level.add_var(ub=most) for most in grid.demand]
+        for v, net in enumerate(outflows(grid.lines, grid.flows(level, is_on), buses)):
+            level.add_constr(made[v] + shed[v] - net == grid.demand[v], f"balance_{v}")
+        return is_on, dot(bid, made) + shedding * mip.xsum(shed)
+
+    model = BilevelModel("line expansion")
+    built = binaries(model.leader, candidates)
+    model.follower.minimize(market(model.follower, built)[1])
+    price = [model.follower.dual(f"balance_{v}") for v in range(buses)]
+    model.leader.minimize(dot(outlay, built) + dot(grid.demand, price))
+
+    hand = mip.Model()
+    built = binaries(hand, candidates)
+    is_on, cost = market(hand, built)
+    price, rent = grid.dual(hand, is_on, shedding * sum(grid.demand) / min(grid.rating))
+    scarcity, excess = ([hand.add_var() for _ in price] for _ in range(2))
+    for v in range(buses):
+        hand += scarcity[v] >= price[v] - bid[v]
+        hand += excess[v] >= price[v] - shedding
+    paid = dot(grid.demand, price)
+    hand += cost <= paid - dot(grid.capacity, scarcity) - dot(grid.demand, excess) - rent
+    hand.objective = mip.minimize(dot(outlay, built) + paid)
+    return Case(model, hand)

@@ -1,4 +1,4 @@
-"""A leader who sets prices, in whole units, or opens sites among which customers choose."""
+"""A leader who sets prices, whole or continuous, or opens sites among which customers choose."""
 
 import mip
 import numpy as np
@@ -11,9 +11,9 @@ from .case import Case, binaries, distances, dot, grid_arcs, outflows
 MAX_TOLL, MAX_PRICE = 15, 15
 
 
-def tolls(random: np.random.Generator, side: int, groups: int) -> Case:
+def tolls(random: np.random.Generator, side: int, groups: int, is_whole: bool) -> Case:
     """Toll a fifth of a grid's arcs. By hand it is the MILP of Labbé, Marcotte and Savard."""
-    nodes, arcs = side * side, grid_arcs(side)
+    nodes, arcs, kind = side * side, grid_arcs(side), mip.INTEGER if is_whole else mip.CONTINUOUS
     tolled = sorted(random.choice(len(arcs), len(arcs) // 5, replace=False).tolist())
     length = random.integers(4, 20, len(arcs))
     length[tolled] //= 2
@@ -21,7 +21,7 @@ def tolls(random: np.random.Generator, side: int, groups: int) -> Case:
     drivers = random.integers(1, 10, groups).tolist()
 
     model, revenue, spent = BilevelModel("network tolls"), 0, 0
-    toll = {a: model.leader.add_var(ub=MAX_TOLL, var_type=mip.INTEGER) for a in tolled}
+    toll = {a: model.leader.add_var(ub=MAX_TOLL, var_type=kind) for a in tolled}
     for (start, end), count in zip(trips.tolist(), drivers, strict=True):
         used = [model.follower.add_var(ub=1) for _ in arcs]
         for v, net in enumerate(outflows(arcs, used, nodes)):
@@ -32,7 +32,7 @@ def tolls(random: np.random.Generator, side: int, groups: int) -> Case:
     model.follower.minimize(spent)
 
     hand, revenue = mip.Model(), 0
-    toll = {a: hand.add_var(ub=MAX_TOLL, var_type=mip.INTEGER) for a in tolled}
+    toll = {a: hand.add_var(ub=MAX_TOLL, var_type=kind) for a in tolled}
     for (start, end), count in zip(trips.tolist(), drivers, strict=True):
         used = [hand.add_var(ub=1, var_type="B" if a in toll else "C") for a in range(len(arcs))]
         arrival = [hand.add_var(lb=-mip.INF) for _ in range(nodes)]
@@ -51,18 +51,19 @@ def tolls(random: np.random.Generator, side: int, groups: int) -> Case:
     return Case(model, hand)
 
 
-def tariffs(random: np.random.Generator, hours: int, groups: int) -> Case:
+def tariffs(random: np.random.Generator, hours: int, groups: int, is_whole: bool) -> Case:
     """Price each hour, under a cap on the mean price, for consumers who can shift their load.
 
     By hand it is the KKT conditions with binary variables, and the bill by strong duality.
     """
+    kind = mip.INTEGER if is_whole else mip.CONTINUOUS
     wholesale = random.integers(1, 9, hours).tolist()
     bother = random.integers(0, 8, (groups, hours)).tolist()
     limits = random.integers(2, 8, (groups, hours)).tolist()
     needs = [int(sum(limit) * random.uniform(0.3, 0.6)) for limit in limits]
 
     model, profit, spent = BilevelModel("electricity tariff"), 0, 0
-    price = [model.leader.add_var(ub=MAX_PRICE, var_type=mip.INTEGER) for _ in range(hours)]
+    price = [model.leader.add_var(ub=MAX_PRICE, var_type=kind) for _ in range(hours)]
     model.leader.add_constr(mip.xsum(price) <= 8 * hours)
     for dislike, limit, need in zip(bother, limits, needs, strict=True):
         load = [model.follower.add_var(ub=most) for most in limit]
@@ -73,7 +74,7 @@ def tariffs(random: np.random.Generator, hours: int, groups: int) -> Case:
     model.follower.minimize(spent)
 
     hand, profit = mip.Model(), 0
-    price = [hand.add_var(ub=MAX_PRICE, var_type=mip.INTEGER) for _ in range(hours)]
+    price = [hand.add_var(ub=MAX_PRICE, var_type=kind) for _ in range(hours)]
     hand += mip.xsum(price) <= 8 * hours
     for dislike, limit, need in zip(bother, limits, needs, strict=True):
         dearest = MAX_PRICE + max(dislike)

@@ -26,6 +26,8 @@ SLICE = 0.5
 CALL_SECONDS, ENTRY_SECONDS = 1e-3, 3e-7
 #: At the root, HiGHS does about this many times as much between two calls.
 ROOT_FACTOR = 5
+#: On these programs, SCIP takes about this part of the time that it is estimated to.
+SCIP_FACTOR = 0.3
 #: Seconds for which a thread waits before it looks whether it should go on waiting.
 PATIENCE = 0.05
 #: Seconds that HiGHS is given to stop. If it is in a long LP, it stops later by itself.
@@ -35,10 +37,10 @@ FIRST_NODES = 10
 
 
 class SlicedSearch:
-    """Minimises, with at most one variable of each of the ``pairs`` different from zero.
+    """Minimises. In each of the ``pairs``, a non-negative variable is zero if a binary one is 1.
 
-    HiGHS is the quicker engine. SCIP takes the pairs, which HiGHS lacks, and has the last word
-    where HiGHS finds no optimum. Of the ``limits``, only the deadline and the tick count.
+    HiGHS is the quicker engine. SCIP takes these indicator constraints, which HiGHS lacks, and has
+    the last word where HiGHS finds no optimum. Of the ``limits``, the deadline and the tick count.
 
     Attributes:
         known: The best point and bound, to the engine's tolerances, even after an exception.
@@ -56,15 +58,21 @@ class SlicedSearch:
             yield from self._on_scip()
 
     def _on_scip(self) -> Slices:
-        from .scip import ScipProgram  # SCIP is slow to load.
+        import pyscipopt as scip  # It is slow to load.
+
+        from .scip import ScipProgram
 
         program, nodes, spent = ScipProgram(self.arrays), FIRST_NODES, 0.0
-        for pair in self.pairs:
-            program.model.addConsSOS1([program.variables[j] for j in pair])
+        for j, bit in self.pairs:
+            program.model.addConsIndicator(program.variables[j] <= 0, program.variables[bit])
+        if self.pairs:
+            # Without bounds, cutting planes cost much and gain little.
+            program.model.setSeparating(scip.SCIP_PARAMSETTING.OFF)
+            program.model.setHeuristics(scip.SCIP_PARAMSETTING.FAST)
         while program.run(Limits(nodes, deadline=self.limits.deadline, tick=self.limits.tick)):
             self.known = program.read()
             program.raise_error()
-            yield program.effort - spent
+            yield SCIP_FACTOR * (program.effort - spent)
             if not program.is_paused:
                 return
             spent = program.effort

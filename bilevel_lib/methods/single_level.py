@@ -5,36 +5,54 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._types import Floats
 from ..engines.interface import Arrays, Limits, Solution
 from ..engines.sliced import SlicedSearch
 from ..errors import OutOfTime, UnsupportedProblemError
 from ..follower.reference import beyond_cbc
+from ..follower.relax_and_respond import respond
 from ..follower.run import Run
 from ..follower.structure import Structure
-from ..model.numerics import IMPROVEMENT, SOLVER_OBJECTIVE_RATIO, SOLVER_RATIO, optimality_tolerance
+from ..model.numerics import (
+    IMPROVEMENT,
+    SOLVE_ERROR,
+    SOLVER_OBJECTIVE_RATIO,
+    SOLVER_RATIO,
+    WHOLE_VALUE,
+    optimality_tolerance,
+)
 from ..model.precision import precision_ratio
+from ..model.result import Status
 from ..model.scaling import scaled
 from ..reformulations.rewriting import rewrite
 from ..reformulations.single_level import SingleLevel
 from .task import Request, Task
 
+NAME = "single-level program"
 #: A tender of at most this many bits is listed sooner than it is rewritten.
 TINY_TENDER = 6
+#: With prices or duals, a follower of at most this many variables is left to its KKT conditions.
+TINY_FOLLOWER = 20
 #: Each tender variable in a constraint multiplies its dual. With more than this many in the mean,
 #: as in the paper's instances, the products make the rewrite large and its relaxation weak.
 MAX_PRODUCTS = 2
 #: Reading the structure of more coefficients than this would take several seconds.
 MAX_ENTRIES = 400_000
-#: The seconds for which it works alone, and its share of the work beside the next method after
-#: that. With pairs in place of bounds its relaxation is weak, so it then gets the second of each.
-OPENINGS, SHARES = (15.0, 5.0), (4.0, 1.0)
+#: The seconds for which it works alone, and after that its share beside the next method.
+OPENING, SHARE = 15.0, 4.0
+#: The seconds that it gets in all if it can only find points, and no bound.
+UNTRUSTED_OPENING = 2.0
 #: Under a time limit, it works alone for at most this part of the time.
 OPENING_PART = 0.5
 
 
 def accepts(structure: Structure) -> bool:
     problem = structure.problem
-    if structure.bits is None or structure.bits <= TINY_TENDER or problem.matrix.nnz > MAX_ENTRIES:
+    if problem.is_linear:
+        is_worth_it = structure.bits is not None and structure.bits > TINY_TENDER
+    else:
+        is_worth_it = problem.follower_variables.sum() > TINY_FOLLOWER
+    if not is_worth_it or problem.matrix.nnz > MAX_ENTRIES:
         return False
     rows = abs(problem.matrix[np.flatnonzero(problem.follower_rows)]).sign()
     own, tender = rows @ problem.follower_variables, rows @ ~problem.follower_variables
@@ -47,15 +65,14 @@ def tasks(structure: Structure, run: Run, request: Request) -> list[Task]:
         program = rewrite(structure.problem)
     except UnsupportedProblemError:
         return []
-    is_weak = bool(program.pairs)
-    if is_weak and structure.is_small:
-        return []
+    if program.pairs and structure.is_small:
+        return []  # Without bounds, it would try the tenders one by one, and slowly.
     for name in dict.fromkeys(program.rewrites):
         structure.note(f"a rewrite by {name}")
-    solver, left = _Solver(program, run), run.deadline - time.perf_counter()
-    opening = min(OPENINGS[is_weak or not solver.is_trusted], OPENING_PART * left)
-    share = SHARES[is_weak] * solver.is_trusted
-    return [Task("single-level program", solver.steps(), solver.is_trusted, share, opening)]
+    solver, left = _Solver(program, run), OPENING_PART * (run.deadline - time.perf_counter())
+    if not solver.is_trusted:
+        return [Task(NAME, solver.steps(), share=0.0, opening=min(UNTRUSTED_OPENING, left))]
+    return [Task(NAME, solver.steps(), proves=True, share=SHARE, opening=min(OPENING, left))]
 
 
 class _Solver:
@@ -66,7 +83,7 @@ class _Solver:
         arrays, pairs = program.arrays()
         rows, cost = scaled(arrays.rows, program.row_names), arrays.cost / abs(run.form.sign)
         arrays = Arrays(cost, rows, arrays.lower, arrays.upper, arrays.integer)
-        limits = Limits(deadline=run.deadline, tick=lambda: run.tick("single-level program"))
+        limits = Limits(deadline=run.deadline, tick=lambda: run.tick(NAME))
         self._search, self._offered = SlicedSearch(arrays, pairs, limits), np.inf
         self._constant = program.problem.constant / run.form.sign
         self.is_trusted = (
@@ -93,8 +110,27 @@ class _Solver:
         run, objective = self._run, known.objective + self._constant
         if known.values is not None and objective < min(self._offered, run.objective) - IMPROVEMENT:
             self._offered = objective
-            run.offer(run.form.encode(self._program.original(known.values)), "single-level program")
+            self._offer(self._program.original(known.values))
         if self.is_trusted:
             bound = known.bound + self._constant
-            is_closed = bound >= run.objective - optimality_tolerance(run.objective)
-            run.raise_bound(np.inf if is_closed else bound)
+            allowed = optimality_tolerance(run.objective)
+            if known.status is Status.OPTIMAL and known.values is not None:
+                allowed += SOLVE_ERROR * np.abs(self._search.arrays.cost) @ np.abs(known.values)
+            run.raise_bound(np.inf if bound >= run.objective - allowed else bound)
+
+    def _offer(self, point: Floats) -> None:
+        run, program, problem = self._run, self._program, self._program.problem
+        if problem.is_linear:
+            run.offer(run.form.encode(point), NAME)
+            return
+        from .kkt.run import PointRun  # It loads SCIP.
+
+        assert isinstance(run, PointRun)
+        point = np.where(np.abs(point - np.rint(point)) < WHOLE_VALUE, np.rint(point), point) + 0.0
+        if "dualise and combine" in program.rewrites:
+            # The program holds no response, so the follower is asked for one.
+            names = problem.tender_names()
+            values = respond(problem, {k: v for k, v in problem.named(point).items() if k in names})
+            point = np.array([values.values.get(name, np.nan) for name in problem.names])
+        if np.isfinite(point).all():
+            run.offer_point(point.tolist(), program.sign * problem.leader_value(point), NAME)

@@ -4,11 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from ..model.problem import Problem
+from ..engines.components import independent_blocks
+from ..model.problem import Problem, from_terms
 from .constraints import Box, Inequality, Price, Terms, bounds_on, inequalities, parallel, total
 from .products import Product, find_products
 from .simplifying import by_cases, needed_bounds, simplified, tighten
@@ -94,7 +93,8 @@ def find_blocks(problem: Problem, box: Box, spellings: list[Spelling]) -> list[B
         kept = simplified([each for each in typed if each.own.keys() <= own.keys()], bits, box)
         kept += needed_bounds(kept, own, box)
 
-    labels = _components(kept, len(problem.names))
+    matrix = from_terms([each.own for each in kept if len(each.own) > 1], len(problem.names))
+    labels = independent_blocks(matrix)[1].tolist()
     spelt = {bit: spelling for spelling in spellings for bit in spelling.bits}
     blocks: dict[int, Block] = defaultdict(lambda: Block(spelt))
     for j in own:
@@ -122,11 +122,3 @@ def _free(problem: Problem, box: Box) -> dict[int, str]:
 
 def _is_unit(box: Box, j: int) -> bool:
     return box[0][j] == 0 and box[1][j] == 1
-
-
-def _components(constraints: list[Inequality], size: int) -> list[int]:
-    pairs = [(next(iter(each.own)), j) for each in constraints for j in each.own]
-    ends = np.array(pairs, dtype=int).reshape(-1, 2).T
-    graph = sparse.coo_array((np.ones(len(pairs)), tuple(ends)), shape=(size, size))
-    labels: list[int] = connected_components(graph, directed=False)[1].tolist()
-    return labels

@@ -37,8 +37,10 @@ def find_choice(block: Block, problem: Problem, box: Box) -> Choice | None:
     for group in block.constraints:
         sides = [each for each in group if each.is_constant]
         if sides and len(sides[0].own) == len(block.variables):
-            choice = _choice(block, sides, problem)
-            others = (each for other in block.constraints for each in other if each not in sides)
+            choice = _choice(block, sides, problem, box)
+            others = (
+                each for each in block.inequalities if each not in sides and not _is_plain(each)
+            )
             if choice is not None and all(_holds_anyway(each, choice, box) for each in others):
                 return choice
     return None
@@ -75,7 +77,7 @@ def require_best_choice(program: SingleLevel, choice: Choice) -> None:
             program.constrain(f"{name}_or_better", total(good + closed), lower)
 
 
-def _choice(block: Block, group: list[Inequality], problem: Problem) -> Choice | None:
+def _choice(block: Block, group: list[Inequality], problem: Problem, box: Box) -> Choice | None:
     """The choice whose options add up as ``group`` says."""
     weights = dict(group[0].direction)
     ends = {each.lead > 0: each.limit / each.lead for each in group}
@@ -88,18 +90,18 @@ def _choice(block: Block, group: list[Inequality], problem: Problem) -> Choice |
         return None
     options = []
     for j, weight in weights.items():
-        size, closers = high / weight, []
-        if [each[2:5] for each in block.bounds[j] if each.lead < 0] != [({}, 0, None)]:
-            return None
-        for each in (each for each in block.bounds[j] if each.lead > 0):
-            if each.limit == 0 and each.switch is not None:
-                closers.append(each.switch)
-            elif each.tender or not at_most(size, each.limit / each.lead):
-                return None
-        if problem.integer[j] and not are_whole([size]):
+        size, bounds = high / weight, block.bounds[j]
+        closers = [b.switch for b in bounds if b.switch and b.lead > 0 and not b.limit]
+        if box[0][j] != 0 or (problem.integer[j] and not are_whole([size])):
             return None
         options.append(Option(j, size, size * block.gain.get(j, 0.0), sorted(set(closers))))
     return Choice(group[0].name, sorted(options, key=lambda option: -option.worth), low <= 0)
+
+
+def _is_plain(each: Inequality) -> bool:
+    """Whether it only keeps an option from being negative, or closes one."""
+    is_at_zero = len(each.own) == 1 and not (each.limit or each.tender)
+    return is_at_zero and (each.lead < 0 or each.switch is not None)
 
 
 def _holds_anyway(each: Inequality, choice: Choice, box: Box) -> bool:

@@ -19,7 +19,7 @@ class SingleLevel:
     """It starts as the high-point relaxation, whose columns keep their numbers, and minimises.
 
     Attributes:
-        pairs: Pairs of variables of which at most one may differ from zero.
+        pairs: A non-negative variable and a binary one, of which at most one may differ from zero.
         coupled: Marks the variables that are in a constraint of the leader.
         rewrites: The names of the rewrites that were used.
     """
