@@ -1,7 +1,8 @@
 """The first point, the overrun of the time limit and peak memory, as a sparse follower grows.
 
-In each of four families the leader blocks a few of the follower's options, and blocking none is
-feasible. Every size runs in a process of its own. This needs Linux or macOS.
+It takes about two minutes. In each of four families the leader blocks a few of the follower's
+options, and blocking none is feasible. Every size runs in a process of its own. This needs Linux or
+macOS.
 """
 
 import time

@@ -1,6 +1,8 @@
 """Run SCIP quietly, so that Ctrl-C stops it, and read its verdict."""
 
+import atexit
 import math
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from typing import Any, TypeVar
@@ -20,6 +22,16 @@ from .stopping import Watch, holding_back_ctrl_c
 ITERATION_SECONDS, SIZE_SECONDS = 3e-5, 6e-8
 
 Item = TypeVar("Item")
+_models: "weakref.WeakSet[scip.Model]" = weakref.WeakSet()
+
+
+def _free(model: scip.Model) -> None:
+    """This may be done twice. Early versions of PySCIPOpt 6 can free only the problem."""
+    getattr(model, "free", model.freeProb)()
+
+
+# Freeing a model calls its Python handlers, which crashes once Python is shutting down.
+atexit.register(lambda: list(map(_free, list(_models))))
 
 
 def solve(model: mip.Model, limits: Limits) -> Solution:
@@ -30,12 +42,12 @@ def solve(model: mip.Model, limits: Limits) -> Solution:
     try:
         return copy.solve(limits)
     finally:
-        copy.model.freeProb()
+        copy.close()
 
 
 def new_scip(tolerance: float = SOLVER_TOLERANCE) -> scip.Model:
     """An empty model that prints nothing and leaves Ctrl-C to Python."""
-    model = scip.Model()
+    _models.add(model := scip.Model())
     model.hideOutput(not wants_log())
     model.setParams({"misc/catchctrlc": False, "numerics/feastol": tolerance})
     return model
@@ -105,7 +117,13 @@ class Stoppable:
                 model.optimize()
             except Exception:  # PySCIPOpt raises a plain Exception if an LP is beyond SCIP.
                 return False
+            finally:
+                self._heartbeat.is_spent = bool
         return True
+
+    def close(self) -> None:
+        """Free SCIP's memory now. The handlers form a cycle, which would keep it for long."""
+        _free(self.model)
 
     def raise_error(self) -> None:
         """Raise what ``tick`` or Ctrl-C raised during the last solve, if anything."""

@@ -24,7 +24,7 @@ def dive(arrays: Arrays, limits: Limits, gap: float) -> tuple[Floats | None, flo
     try:
         values = program.solve(limits).values
     finally:
-        program.model.freeProb()
+        program.close()
     if values is None:
         return None, program.spent
     point[free] = np.where(rest.integer, np.rint(values), values)

@@ -120,10 +120,6 @@ class LazyTree(Stoppable):
             self.is_abandoned = True
         self.raise_error()
 
-    def close(self) -> None:
-        """Free SCIP's memory now. The handlers form a cycle, which would keep it for long."""
-        self.model.freeProb()
-
     def _lower_cutoff(self) -> None:
         cutoff = self._separator.cutoff
         if cutoff < self._cutoff:

@@ -120,7 +120,8 @@ class Scheduler:
                 from .workers import workers
 
                 modules = [m for m, listed in chosen.items() if any(task.core for task in listed)]
-                jobs = [partial(work_as_core, modules, request, 1 + k) for k in range(count)]
+                plain = replace(request, options={})  # A user's own objects may not pickle.
+                jobs = [partial(work_as_core, modules, plain, 1 + k) for k in range(count)]
                 alive = stack.enter_context(workers(run, jobs))
             run.ran |= {task.name: None for task in tasks if 0 < task.core <= len(alive)}
 

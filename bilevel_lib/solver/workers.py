@@ -12,7 +12,7 @@ import pickle
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from queue import SimpleQueue
@@ -94,7 +94,7 @@ def _connect(run: Run, links: list[_Link]) -> None:
 
 
 @contextmanager
-def workers(run: Run, jobs: list[Job]) -> Iterator[list[Callable[[], bool]]]:
+def workers(run: Run, jobs: Sequence[Job]) -> Iterator[list[Callable[[], bool]]]:
     """Inside, each job runs in a process of its own. For each one started, gives a test of life."""
     started: list[tuple[subprocess.Popen[bytes], _Link]] = []
     # A user's own subclass of Problem may be unknown to another process.

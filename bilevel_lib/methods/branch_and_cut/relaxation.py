@@ -63,4 +63,4 @@ def relaxation_steps(run: Run) -> Iterator[float]:
                 return
             nodes = program.nodes + SLICE_NODES
     finally:
-        program.model.freeProb()
+        program.close()

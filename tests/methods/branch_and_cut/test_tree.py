@@ -4,6 +4,9 @@ import csv
 import itertools
 import math
 import signal
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -219,3 +222,13 @@ def test_it_proves_the_optima_of_the_field(external, file):
         optimum = next(float(r["best_known"]) for r in csv.DictReader(listing) if r["file"] == file)
     result = finish(read_problem(folder / file), optimum=optimum + 1e-5).result("exact")
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-5))
+
+
+def test_python_ends_cleanly_while_a_tree_is_open():
+    script = """
+from tests.methods.branch_and_cut.test_tree import Run, interdiction_game, normal_form, tree
+steps = tree.proof_steps(Run(normal_form(interdiction_game(7, n=70))))
+next(steps)
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3])
+    assert done.returncode == 0
