@@ -65,17 +65,20 @@ class CompiledWalk(Walk):
         self._lp = lp = lay_out(self.cost, self.elastic, lower, upper, self.integer, n)
         node_work = 10.0 * lp.table.size + 1000 if lp and lp.integer.any() else 0.0
         self._space = Space(
-            np.vstack([self.matrix, np.zeros((MAX_CHECKS, n))]),
-            own,
-            keys,
-            self.least_steps,
-            self.most_steps,
-            MAX_NODES * node_work,
-            *np.zeros((2, own + MAX_CHECKS)),
-            *np.zeros((3, n)),
-            np.zeros(n, np.uint8),
-            np.zeros(MEMORY, np.int64),
-            np.zeros(MAX_CHECKS, np.int64),
+            matrix=np.vstack([self.matrix, np.zeros((MAX_CHECKS, n))]),
+            own=own,
+            keys=keys,
+            least_steps=self.least_steps,
+            most_steps=self.most_steps,
+            check_work=MAX_NODES * node_work,
+            excess=np.zeros(own + MAX_CHECKS),
+            price=np.zeros(own + MAX_CHECKS),
+            direction=np.zeros(n),
+            change=np.zeros(n),
+            penalty=np.zeros(n),
+            x=np.zeros(n, np.uint8),
+            visited=np.zeros(MEMORY, np.int64),
+            checked=np.zeros(MAX_CHECKS, np.int64),
         )
 
     def _walk(
