@@ -54,6 +54,18 @@ async function typeset() {
 
 function toggleNotes() {
   Reveal.configure({ showNotes: !Reveal.getConfig().showNotes });
+  Reveal.layout(); // the notes take their room only after reveal.js has scaled the slide
+}
+
+// The speaker's view shows the deck in frames, and the deck follows each move of one of them.
+// A frame opens near the deck's place and is then told the exact one, so its opening is no move.
+const IN_SPEAKERS_VIEW = new URLSearchParams(location.search).has("receiver");
+
+function keepQuietUntilReady() {
+  const settings = Reveal.getConfig();
+  const { postMessageEvents } = settings;
+  settings.postMessageEvents = false;
+  Reveal.on("ready", () => Object.assign(Reveal.getConfig(), { postMessageEvents }));
 }
 
 async function start() {
@@ -65,19 +77,21 @@ async function start() {
   // The book opens in another tab, so that the lecture keeps its place.
   for (const link of document.querySelectorAll(".slides a")) link.target = "book";
 
-  await Reveal.initialize({
+  const ready = Reveal.initialize({
     ...SLIDE,
     margin: 0,
     maxScale: 8,
     center: false,
     display: "flex",
     hash: true,
-    hashOneBasedIndex: true,
+    hashOneBasedIndex: !IN_SPEAKERS_VIEW, // that view counts the slides from 0
     transition: "none",
     controlsTutorial: false,
     scrollActivationWidth: null,
     plugins: [RevealNotes],
   });
+  if (IN_SPEAKERS_VIEW) keepQuietUntilReady();
+  await ready;
   const actions = {
     notes: toggleNotes,
     speaker: () => Reveal.getPlugin("notes").open(),
