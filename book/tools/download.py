@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
+from pybtex.backends.plaintext import Backend
 from pybtex.database import Entry
 from pybtex.style.formatting.plain import Style
 
@@ -65,7 +66,7 @@ def download_cells(
             cell.source = plain(cell.source, part.kind, part.label)
         cells.append(cell)
     if cited:
-        lines = [entry.text.render_as("text") for entry in Style().format_entries(cited.values())]
+        lines = [entry.text.render(Backend()) for entry in Style().format_entries(cited.values())]
         cells.append(new_markdown_cell("## References\n\n- " + "\n- ".join(lines)))
     return cells
 
@@ -73,7 +74,7 @@ def download_cells(
 def _authors(entry: Entry) -> str:
     people = entry.persons.get("author") or entry.persons.get("editor", [])
     names = [
-        " ".join(word.render_as("text") for word in one.rich_prelast_names + one.rich_last_names)
+        " ".join(word.render(Backend()) for word in one.rich_prelast_names + one.rich_last_names)
         for one in people
     ]
     return f"{names[0]} et al." if len(names) > 2 else " and ".join(names)

@@ -13,6 +13,7 @@ from html import escape
 from pathlib import Path
 
 from docutils import nodes
+from filelock import FileLock
 from sphinx.util.docutils import ReferenceRole
 
 from .errors import BookError
@@ -50,16 +51,21 @@ def publishing(site: Path, name: str) -> Iterator[Path]:
 
 
 def link_editions(site: Path) -> None:
-    """Give an address to the links into the editions that are there, and to no others."""
-    built = built_editions(site)
+    """Give an address to the links into the editions that are there, and to no others.
+
+    Editions may be built side by side, so they take turns here, and a page changes all at once.
+    """
 
     def link(found: re.Match[str]) -> str:
         return found[1] + (f' href="{found[3]}"' if found[2] in built else "")
 
-    for page in site.glob("*/*.html"):
-        before = page.read_bytes()
-        if (after := _LINK.sub(link, before.decode()).encode()) != before:
-            page.write_bytes(after)
+    with FileLock(site.with_name(".editions.lock")):
+        built = built_editions(site)
+        for page in [*site.glob("book/*.html"), *site.glob("notebooks/*.html")]:
+            before = page.read_bytes()
+            if (after := _LINK.sub(link, before.decode()).encode()) != before:
+                page.with_suffix(".new").write_bytes(after)
+                page.with_suffix(".new").replace(page)
 
 
 class EditionRole(ReferenceRole):

@@ -1,5 +1,6 @@
 """The one error that the tools raise on purpose, and how a command ends on it."""
 
+import gc
 import sys
 from collections.abc import Callable
 
@@ -14,6 +15,8 @@ class BookError(SphinxError):
 
 def exit_status(command: Callable[[], None]) -> int:
     """Run a command. The status is 1 after a fault, which is printed, and 130 after Ctrl-C."""
+    # The tools build large trees of objects that stay, which Python would scan over and over.
+    gc.set_threshold(100_000)
     try:
         command()
     except BookError as error:

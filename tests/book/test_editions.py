@@ -47,4 +47,4 @@ def test_a_failure_keeps_the_old_edition_and_leaves_no_draft(site):
     with pytest.raises(BookError, match="pdf was not written"), publishing(site, "pdf"):
         pass
     assert [path.name for path in (site / "slides").iterdir()] == ["one.html"]
-    assert list(site.parent.iterdir()) == [site]
+    assert [path for path in site.parent.iterdir() if path.is_dir()] == [site]

@@ -55,6 +55,7 @@ class Book:
             for label in re.findall(r' id="([a-z][a-z0-9-]*)"', text)
         }
         self._articles: dict[str, Tag] = {}
+        self._selected: dict[tuple[str, str], list[Tag]] = {}
 
     def address(self, label: str) -> str:
         """The address of a page, or of something labelled on one."""
@@ -64,9 +65,7 @@ class Book:
 
     def title(self, chapter: str) -> str:
         """A page's title, without its number."""
-        heading = self._excerpt(
-            self._page(chapter), self._article(self._page(chapter)).select("h1")[0]
-        )
+        heading = self._excerpt(self._page(chapter), self._prose(self._page(chapter), "h1")[0])
         for number in heading.select(".section-number"):
             number.decompose()
         return heading.decode_contents()
@@ -74,7 +73,7 @@ class Book:
     def labelled(self, label: str) -> Tag:
         """The figure, table or numbered box with this label."""
         page = self._page_of(label)
-        found = self._article(page).select(f"#{label}")[0]
+        found = self._article(page).select(f"#{label}", limit=1)[0]
         if found.name not in ("figure", "table") and "admonition" not in _classes(found):
             raise BookError(f"{label!r} is not the label of a figure, a table or a numbered box")
         if any("solution" in _classes(tag) for tag in (found, *found.parents)):
@@ -84,8 +83,9 @@ class Book:
     def reading(self, label: str) -> list[Tag]:
         """The paragraphs of its own chapter that refer to a figure or a table."""
         page = self._page_of(label)
-        link = f'a[href="#{label}"]:not(.headerlink)'
-        return [self._excerpt(page, p) for p in self._prose(page, "p") if p.select(link)]
+        links = self._prose(page, "p a:not(.headerlink)")
+        found = [link.find_parent("p") for link in links if link.get("href") == f"#{label}"]
+        return [self._excerpt(page, p) for p in dict.fromkeys(found) if p]
 
     def formula(self, chapter: str, tex: str) -> Tag:
         """The one displayed formula of a chapter that holds this piece of TeX."""
@@ -144,11 +144,13 @@ class Book:
         return self._articles[page]
 
     def _prose(self, page: str, selector: str) -> list[Tag]:
-        return [
-            tag
-            for tag in self._article(page).select(selector)
-            if not any(_ASIDE & _classes(parent) for parent in tag.parents)
-        ]
+        if (page, selector) not in self._selected:
+            self._selected[page, selector] = [
+                tag
+                for tag in self._article(page).select(selector)
+                if not any(_ASIDE & _classes(parent) for parent in tag.parents)
+            ]
+        return self._selected[page, selector]
 
     def _excerpt(self, page: str, original: Tag) -> Tag:
         excerpt = copy.copy(original)
