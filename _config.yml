@@ -24,6 +24,7 @@ sphinx:
   local_extensions:
     book.tools.extension: .
     book.tools.explorers: .
+    book.tools.search: .
   recursive_update: true
   config:
     language: en
@@ -61,6 +62,14 @@ sphinx:
     # book/tools/mathjax.py puts it there, so that no page asks anything of another site.
     mathjax_path: mathjax/tex-mml-chtml.js
     html_css_files: [book.css]
+    html_js_files: [book.js]
+    # Code, commands and named files have a copy button; outputs and sketches of syntax have none.
+    copybutton_selector: >-
+      :is(.cell_input, .highlight-python, .highlight-console, .doctest, .literal-block-wrapper) pre
+    # If a block has prompts, only what follows them is copied.
+    copybutton_prompt_text: '\$ |>>> |\.\.\. (?! *#)'
+    copybutton_prompt_is_regexp: true
+    copybutton_line_continuation_character: \
     html_theme_options:
       use_download_button: false
       navbar_persistent: []

@@ -37,13 +37,16 @@ class BilevelModel(Contents):
         follower: The :class:`Level` that responds.
 
     Example:
+        >>> import mip
+        >>> from bilevel_lib import BilevelModel, solve
         >>> model = BilevelModel()
         >>> x = model.leader.add_var("x", var_type=mip.BINARY)
         >>> y = model.follower.add_var("y")
         >>> model.leader.minimize(x + y)
         >>> model.follower.maximize((1 - 2 * x) * y)
         >>> model.follower.add_constr(y <= 3)
-        >>> problem = model.problem()
+        >>> print(solve(model.problem()).objective)
+        1.0
     """
 
     def __init__(self, name: str = "problem") -> None:

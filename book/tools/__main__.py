@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _check(site: Path, page: str | None, views: list[str] | None) -> None:
     # Imported here, because building the book needs no browser.
-    from .browser import check_site
+    from .check import check_site
 
     shots = [] if views is None else views or ["light"]
     if faults := check_site(site, only=page, shots=shots):

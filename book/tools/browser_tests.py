@@ -1,20 +1,43 @@
-"""Shows that the browser check finds each fault. Apart from tests/, because it needs Chromium."""
+"""Shows that the browser check finds each fault. Apart from tests/, because it needs a browser."""
+
+import shutil
+from pathlib import Path
 
 import pytest
 
-from book.tools.browser import check_site
+from book.tools.check import check_site
 from book.tools.mathjax import SCRIPT, copy_mathjax
 
+STATIC = Path(__file__).parents[1] / "_static"
 MATHJAX = f'<script defer src="{SCRIPT}"></script>'
+OURS = '<link rel="stylesheet" href="book.css"><script src="book.js"></script>'
+NO_STOPS = "<script>MathJax = {options: {menuOptions: {settings: {inTabOrder: false}}}}</script>"
 WIDE = '<div style="width: 900px">wide</div>'
+LONG = rf'<span class="math">\({"x + " * 20} x\)</span>'
+TABLE = f"""<div class="pst-scrollable-table-container" style="overflow-x: auto; {{}}">
+<table class="table"><thead><tr>{"<th>heading</th>" * 12}</tr></thead>
+<tbody><tr>{"<td>1</td>" * 12}</tr></tbody></table></div>"""
+SHADOW = "background-image: linear-gradient(grey, grey)"
+DRAWER = """<h2 id="part">A part</h2> <dialog><a href="#part">A part</a></dialog>
+<button class="secondary-toggle" onclick="document.querySelector('dialog').showModal()"></button>"""
+COPY = """<div class="highlight-{}"><button class="copybtn" onclick="document.execCommand('copy')">
+</button><textarea>{}</textarea></div>"""
 SOUND = rf"""
 <h1 id="top">A bilevel page</h1> <p>It costs $5 or $6. <code>$x$</code>
 <span class="math">\(x^2\)</span> <img src="dot.svg" alt="A dot."> <a href="#top">up</a>
-<a href="https://example.org/">away</a></p> <div style="overflow-x: auto">{WIDE}</div>
+<a href="https://example.org/">away</a></p> <div style="overflow-x: auto; {SHADOW}">{WIDE}</div>
+{COPY.format("python", "import math")}
 """
-SEARCH = """
-<form><input name="q"></form> <ul id="search-results"></ul>
-<script>if (location.search) document.querySelector("ul").innerHTML = '{}'</script>
+#: What the book's own style sheet and script must mend.
+MENDED = f'{OURS}<div class="bd-article"><p>{LONG}</p>{TABLE.format("")}{DRAWER}</div>'
+SEARCH = r"""
+<form><input name="q"></form> <div id="search-results"></div>
+<script>
+const hits = {sound: "", late: "<li><a href=index.html></a>".repeat(5), tex: "\\(x^2",
+  unbuilt: "(not built; run make)"}[new URLSearchParams(location.search).get("q")];
+if (location.search) document.querySelector("div").innerHTML =
+  `<p class="search-summary">Found.</p><ul>${hits}<li><a href="page.html">hit</a></ul>`;
+</script>
 """
 FAULTS = {
     "syntax": (r'<span class="math">\(x^{2\)</span>', "formula did not render"),
@@ -35,35 +58,58 @@ FAULTS = {
     "wide": (WIDE, "sideways scrolling"),
     "clipped": (f'<div style="overflow-x: clip">{WIDE}</div>', "sideways scrolling"),
     "folded": (f"<details><summary>more</summary>{WIDE}</details>", "sideways scrolling"),
+    "long": (
+        LONG.replace(">", ' style="display: inline-block; max-width: 100%; overflow: auto">', 1),
+        "formula did not render",
+    ),
+    "stop": ('<span class="math">\\(x\\)</span>', "an inline formula is a Tab"),
+    "unmarked": (f'<div style="overflow-x: auto">{WIDE}</div>', "no sign that a box scrolls"),
+    "table": (TABLE.format(SHADOW), "a table hides columns"),
+    "drawer": (DRAWER, "the drawer stays open"),
+    "prompt": (COPY.format("python", ">>> 1"), "a copy button copies what is not Python"),
+    "import": (COPY.format("python", "math.pi"), "a copy button copies what fails"),
+    "dollar": (COPY.format("console", "$ bilevel --help"), "a copy button copies a prompt"),
+    "option": (COPY.format("console", "bilevel nosuch"), "a copy button copies what fails"),
+    "output": (COPY.format("text", "24"), "a copy button stands on what is no code"),
 }
-
-
-def faults_of(site, pages, hit='<li><a href="page.html">hit</a></li>'):
-    (site / "dot.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>')
-    for name, body in {"index": "", "page": SOUND, "search": SEARCH.format(hit), **pages}.items():
-        head = MATHJAX if 'class="math"' in body else ""
-        (site / f"{name}.html").write_text(f"<!doctype html>{head}<article>{body}</article>")
-    copy_mathjax(site)
-    return check_site(site)
 
 
 @pytest.fixture(scope="module")
 def faults(tmp_path_factory):
+    site = tmp_path_factory.mktemp("site")
+    (site / "dot.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>')
     pages = {name: body for name, (body, _) in FAULTS.items()}
-    return faults_of(tmp_path_factory.mktemp("site"), pages)
+    pages |= {"index": "", "page": SOUND, "mended": MENDED, "search": SEARCH}
+    for name, body in pages.items():
+        head = MATHJAX if 'class="math"' in body else ""
+        head += "" if name in ("stop", "mended") else NO_STOPS
+        (site / f"{name}.html").write_text(f"<!doctype html>{head}<article>{body}</article>")
+    for name in ("book.css", "book.js"):
+        shutil.copy(STATIC / name, site)
+    copy_mathjax(site)
+    queries = ("sound", "late", "tex", "unbuilt")
+    return check_site(site, searches={query: ["page.html"] for query in queries})
+
+
+def on(page, faults):
+    return [fault.partition(": ")[2] for fault in faults if fault.startswith(f"{page}.html")]
 
 
 @pytest.mark.parametrize("name", FAULTS)
-def test_a_planted_fault_is_found_and_nothing_else(faults, name):
-    kinds = [fault.split(": ")[1] for fault in faults if fault.startswith(f"{name}.html")]
-    assert len(kinds) == 1 and kinds[0].startswith(FAULTS[name][1])
+def test_a_planted_fault_is_found_in_every_browser_and_nothing_else(faults, name):
+    # Firefox also reports a refused request as a script error.
+    (fault,) = (fault for fault in on(name, faults) if not fault.endswith(" only)"))
+    assert fault.startswith(FAULTS[name][1])
 
 
-def test_a_sound_page_and_a_working_search_pass(faults):
-    assert [fault for fault in faults if fault.startswith(("page.", "search."))] == []
+@pytest.mark.parametrize("name", ["page", "mended"])
+def test_a_sound_page_passes(faults, name):
+    assert on(name, faults) == []
 
 
-def test_a_search_without_results_fails(tmp_path):
-    assert faults_of(tmp_path, {}, hit="") == [
-        "search.html: the search found nothing for 'bilevel'"
+def test_a_late_hit_and_an_unreadable_excerpt_are_found(faults):
+    assert on("search", faults) == [
+        "the search for 'late' does not have page.html among its first hits",
+        r"formula did not render: \(",
+        "the search for 'unbuilt' shows the note on an edition that is not built",
     ]

@@ -20,6 +20,7 @@ from nbformat import NotebookNode
 
 from bilevel_lib._files import atomic_write
 
+from .cores import cores
 from .errors import BookError
 from .inputs import chosen_folders, execution_digest
 
@@ -38,8 +39,7 @@ def executed(root: Path, names: list[str], *, reuse: bool = False) -> dict[str, 
         reuse: Keep the outputs of unchanged code even if the library or the data has changed.
     """
     digest = execution_digest(root)
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-    pool = ThreadPoolExecutor(cores)
+    pool = ThreadPoolExecutor(cores())
     try:
         jobs = {name: pool.submit(_with_outputs, root, name, digest, reuse) for name in names}
         failed = [f"{name}.py: {error}" for name, job in jobs.items() if (error := job.exception())]

@@ -135,7 +135,7 @@ def _steps(data: Data) -> Iterator[Trial]:
         problem = _problem(run["problem"])
         c = problem.leader_objective[problem.tender]
         incumbent = _respond(problem, relax(problem).x).objective
-        yield {"run": index, "step": 0}, dict.fromkeys(titles) | {"Incumbent": incumbent}
+        trials: list[Trial] = [({"step": 0}, dict.fromkeys(titles) | {"Incumbent": incumbent})]
         labels: dict[tuple[int, ...], float] = {}
         for k, iteration in enumerate(run["iterations"]):
             network, x = _network(iteration["network"]), np.array(iteration["x"])
@@ -151,7 +151,9 @@ def _steps(data: Data) -> Iterator[Trial]:
                 if phase == 3:
                     incumbent = min(incumbent, best, np.inf if checked is None else checked)
                 shown = dict.fromkeys(titles) | dict(zip(titles[: phase + 1], values, strict=False))
-                yield {"run": index, "step": 4 * k + phase + 1}, shown | {"Incumbent": incumbent}
+                trials.append(({"step": 4 * k + phase + 1}, shown | {"Incumbent": incumbent}))
+        yield {"run": index}, trials[1][1]  # a run opens at its first samples
+        yield from trials
 
 
 #: For each kind of explorer, the function from its data to its trials.

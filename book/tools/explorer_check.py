@@ -2,7 +2,9 @@
 
 import json
 import re
+import threading
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,17 @@ _VIEW = """figure => ({
 })"""
 #: Tab stops once in a group of radio buttons, at the chosen one.
 _STOPS = "input:not([type=radio]), input:checked, button"
+#: With each control in turn at the foot of the screen, move it and see what is out of view.
+_OUT_OF_VIEW = """figure => [...figure.querySelectorAll("input")].filter((control) => {
+  control.scrollIntoView({block: "end", behavior: "instant"});
+  control.dispatchEvent(new Event("input", {bubbles: true}));
+  const header = document.querySelector(".bd-header-article")?.getBoundingClientRect().bottom ?? 0;
+  const boxes = [control, ...figure.querySelectorAll("svg[role=img], dd, [role=status]")];
+  return boxes.map((box) => box.getBoundingClientRect())
+    .some(({top, bottom}) => top < header - 1 || bottom > innerHeight + 1);
+}).map((control) => control.name)"""
+#: The browsers are checked side by side, and a solver serves one thread at a time.
+_SOLVING = threading.Lock()
 
 
 def operate(page: Page) -> list[str]:
@@ -29,14 +42,31 @@ def operate(page: Page) -> list[str]:
     ]
 
 
-def _faults(page: Page, figure: Locator) -> Iterator[str]:
+def operate_on_phone(page: Page) -> list[str]:
+    """The explorers in which a control and its result do not share the screen."""
+    return [
+        f"explorer {figure.get_attribute('id')}: the result of {names[0]} is off a phone's screen"
+        for figure in page.locator(".explorer").all()
+        if (names := figure.evaluate(_OUT_OF_VIEW))
+    ]
+
+
+@cache
+def _trials(source: str) -> list[Any]:
     from .explorer_answers import TRIALS  # slow to load, and most pages have no explorer
 
-    explorer = json.loads(figure.locator(".explorer-data").text_content() or "")
+    explorer = json.loads(source)
+    return list(TRIALS[explorer["kind"]](explorer["data"])) if explorer["kind"] in TRIALS else []
+
+
+def _faults(page: Page, figure: Locator) -> Iterator[str]:
     if not figure.locator(".explorer-stage").is_visible():
         yield "it did not start"
         return
-    if explorer["kind"] not in TRIALS:
+    source = figure.locator(".explorer-data").text_content()
+    with _SOLVING:
+        trials = _trials(source)
+    if not trials:
         yield "explorer_answers.py has no trials for it"
         return
     if faults := list(_keyboard_faults(page, figure)):
@@ -45,7 +75,7 @@ def _faults(page: Page, figure: Locator) -> Iterator[str]:
     first = figure.evaluate(_VIEW)
     views = []
     now: dict[str, float] = {}
-    for settings, expected in TRIALS[explorer["kind"]](explorer["data"]):
+    for settings, expected in trials:
         for name, value in settings.items():
             if now.get(name) != value:
                 _set_by_keyboard(page, figure, name, value)
@@ -128,6 +158,8 @@ def _print_faults(page: Page, figure: Locator) -> Iterator[str]:
     picture, stage = figure.locator("img").first, figure.locator(".explorer-stage")
     if picture.is_visible():
         yield "the static picture shows beside it"
+    if page.context.browser and page.context.browser.browser_type.name == "firefox":
+        return  # it cannot be told to show a page as in print
     page.emulate_media(media="print")
     if stage.is_visible() or not picture.is_visible():
         yield "print does not show the static picture alone"

@@ -1,4 +1,4 @@
-"""Shows that the check of the explorers finds each fault. It needs Chromium, as browser_tests."""
+"""Shows that the check of the explorers finds each fault. It needs a browser, as browser_tests."""
 
 import shutil
 
@@ -7,8 +7,9 @@ import pytest
 from bilevel_lib import from_matrices, relax, respond
 from bilevel_lib.booktools.explorers import plain
 from bilevel_lib.networks import Layer, Network
-from book.tools.browser import open_site
-from book.tools.explorer_check import operate
+from book.tools.browser import browsers, open_site
+from book.tools.check import DESKTOP, PHONE
+from book.tools.explorer_check import operate, operate_on_phone
 from book.tools.explorers import FOLDER, data_element, files
 
 # Not the book's town, so the scripts must take their numbers from the data.
@@ -52,24 +53,35 @@ def page_of(folder, kind, data):
     return f"{folder.name}/page.html"
 
 
+def plant(folder, file, old, new):
+    text = (folder / file).read_text("utf-8")
+    assert old in text
+    (folder / file).write_text(text.replace(old, new), "utf-8")
+
+
+@pytest.fixture(scope="module", params=browsers())
+def browser(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(tmp_path_factory, browser):
     return tmp_path_factory.mktemp("site")
 
 
 @pytest.fixture(scope="module")
-def tab(site):
-    with open_site(site) as opened:
+def tab(site, browser):
+    with open_site(site, browser) as opened:
         yield opened
 
 
 @pytest.mark.parametrize("name", FAULTS)
-def test_a_planted_fault_is_found(site, tab, name):
+def test_a_planted_fault_is_found(site, tab, browser, name):
+    if (browser, name) == ("firefox", "print"):
+        pytest.skip("Firefox cannot be told to show a page as in print")
     (page, origin, _), (file, old, new, words) = tab, FAULTS[name]
     address = page_of(site / name, "leader", {"problem": TOWN})
-    text = (site / name / file).read_text("utf-8")
-    assert old in text
-    (site / name / file).write_text(text.replace(old, new), "utf-8")
+    plant(site / name, file, old, new)
     page.goto(origin + address)
     assert any(words in fault for fault in operate(page))
     # An explorer that fails to start leaves its picture in place.
@@ -82,15 +94,41 @@ def test_a_sound_explorer_passes(site, tab):
     assert operate(page) == []
 
 
-def test_a_name_stays_text_and_an_iteration_may_lack_a_proposal(site, tab):
-    page, origin, events = tab
+@pytest.mark.parametrize("planted", [False, True])
+def test_on_a_phone_a_result_off_the_screen_is_found(site, tab, planted):
+    (page, origin, _), folder = tab, site / f"phone-{planted}"
+    address = page_of(folder, "leader", {"problem": TOWN})
+    if planted:
+        plant(folder, "core.js", "if (onPhone())", "if (false)")
+    page.set_viewport_size(PHONE)
+    page.goto(origin + address)
+    page.add_style_tag(content="figure { margin: 100vh 0 }")
+    faults = operate_on_phone(page)
+    page.set_viewport_size(DESKTOP)
+    assert len(faults) == planted
+
+
+def short_run(name):
     problem = from_matrices(c=[1, -2], d1=[1], d2=[1], A2=[[3, 1]], B2=[[1]], b2=[5])
     network = Network("gnn", (Layer(D=[1, 1], b=9),))
     iteration = {"x": [[0, 0], [1, 1]], "phi": [5, 1], "network": network, "proposal": None}
     first = respond(problem, relax(problem).x).objective
-    run = {"name": MARKUP, "problem": problem, "first": first, "iterations": [iteration]}
+    return {"name": name, "problem": problem, "first": first, "iterations": [iteration]}
+
+
+def test_a_run_that_opens_at_the_last_step_is_found(site, tab):
+    page, origin, _ = tab
+    address = page_of(site / "runs", "steps", {"runs": [short_run("one"), short_run("two")]})
+    plant(site / "runs", "core.js", "input.value = input.defaultValue", "input")
+    page.goto(origin + address)
+    faults = operate(page)
+    assert faults and all("at {'run': 1}" in fault for fault in faults)
+
+
+def test_a_name_stays_text_and_an_iteration_may_lack_a_proposal(site, tab):
+    page, origin, events = tab
     events.clear()
-    page.goto(origin + page_of(site / "names", "steps", {"runs": [run]}))
+    page.goto(origin + page_of(site / "names", "steps", {"runs": [short_run(MARKUP)]}))
     assert page.get_by_role("radiogroup").inner_text() == MARKUP
     assert page.locator("img").count() == 1
     assert operate(page) == [] and events == []

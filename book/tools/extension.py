@@ -164,6 +164,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-outdated", lambda _, env, *changes: env.found_docs)
     app.connect("source-read", chapters.typeset)
     app.connect("source-read", _state_findings)
+    app.connect("source-read", launch.state_address)
     app.connect("autodoc-process-signature", api.shorten)
     app.connect("autodoc-process-docstring", api.load_lazy_names)
     app.connect("env-check-consistency", api.check_complete)

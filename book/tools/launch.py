@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 from html import escape
 from pathlib import Path
@@ -19,7 +20,10 @@ VARIABLE = "BILEVEL_REPOSITORY"
 #: Colab and Binder open only what is in the repository, and our chapters are not .ipynb files. So
 #: .github/workflows/pages.yml publishes this branch, which has the downloads in notebooks/.
 BRANCH = "built-notebooks"
+#: On a page in book/, this line becomes a section that says where the repository is.
+GET_THE_CODE = "% get the code"
 
+_LABEL = "get-the-code"
 _ADDRESS = re.compile(r"(https?|ssh|git)://\w.*|file:///.+|\w[\w.-]*@\w[\w.-]*:.+")
 _GITHUB = re.compile(
     r"(?:https?://(?:www\.)?github\.com/|ssh://git@github\.com/|git@github\.com:)"
@@ -112,6 +116,32 @@ def _link(label: str, url: str, text: str, icon: str, tooltip: str) -> dict[str,
 
 
 def add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
-    """Handles ``html-page-context``."""
-    if address := repository():
-        context["header_buttons"][:0] = buttons(address, page, commit(Path(app.srcdir)))
+    """Handles ``html-page-context``. With no address to open, a button leads to our advice."""
+    found = buttons(repository(), page, commit(Path(app.srcdir)))
+    if not found and (place := app.env.domaindata["std"]["labels"].get(_LABEL)):
+        url = f"{context['pathto'](f'{place[0]}.html', 1)}#{place[1]}"
+        found = [_link("code", url, "", "fas fa-code-branch", "Where the code is")]
+    context["header_buttons"][:0] = found
+
+
+def where_the_code_is(address: str) -> str:
+    """Markdown that tells a reader how to get the repository."""
+    if address:
+        command = f"git clone {shlex.quote(address)} bilevel-book"
+        return (
+            "The library, the chapters and their data are all in one git repository. This "
+            f"command copies it into a new folder, your *clone*:\n\n```console\n{command}\n```"
+        )
+    return (
+        "The library, the chapters and their data are all in one git repository, of which a copy "
+        "is called a *clone*. This site was built without the repository's address, so it cannot "
+        "link to it. If you built the site, the clone is the folder that holds `_build`. Otherwise "
+        "ask whoever gave you the site for the repository's git URL, or for a copy of their clone. "
+        f"Whoever builds the site can put the address here by setting `{VARIABLE}`."
+    )
+
+
+def state_address(app: Sphinx, page: str, source: list[str]) -> None:
+    """Handles ``source-read``."""
+    section = f"({_LABEL})=\n## Get the code\n\n{where_the_code_is(repository())}"
+    source[0] = source[0].replace(f"\n{GET_THE_CODE}\n", f"\n{section}\n")

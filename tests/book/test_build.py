@@ -85,7 +85,7 @@ def root(tmp_path_factory):
     for file in ("_config.yml", "book/references.bib", "book/bibliography.md"):
         shutil.copy(ROOT / file, root / file)
     with (root / "book/bibliography.md").open("a") as page:
-        page.write("\nSee {edition}`the decks <slides/index.html>`.\n")
+        page.write("\nSee {edition}`the decks <slides/index.html>`.\n\n% get the code\n")
     config = yaml.safe_load((root / "_config.yml").read_text("utf-8"))
     for file in config["bibtex_bibfiles"]:
         (root / file).touch()
@@ -140,6 +140,20 @@ def test_a_download_sets_itself_up_and_no_button_lacks_an_address(site):
     assert not re.search("btn-(colab|binder|repository|report)-button", site["adding.html"])
 
 
+def test_without_an_address_each_page_leads_to_advice(site):
+    assert 'href="../book/bibliography.html#get-the-code"' in site["adding.html"]
+    assert "ask whoever gave you the site" in site["bibliography.html"]
+
+
+def test_the_search_knows_sections_and_keeps_formulas_apart(site):
+    entries = json.loads(site["searchindex.js"].removeprefix("Search.setIndex(")[:-1])
+    (entry,) = (entry for entry in entries if entry["anchor"] == "#afterword")
+    assert (entry["page"], entry["title"]) == ("notebooks/adding.html", ["Afterword"])
+    pieces = [block["pieces"] for entry in entries for block in entry["blocks"]]
+    assert ["How to add the first ", "n", " numbers."] in pieces
+    assert "not built" not in site["searchindex.js"]
+
+
 def test_an_old_address_leads_to_the_new_page(site):
     assert "url=adding.html" in site["sums.html"]
     assert "walkthrough.html" not in site  # its successor is not in this small book
@@ -185,11 +199,32 @@ def test_the_handout_holds_no_solution_anywhere(root, site):
     assert done.returncode == 0 and "executed" not in done.stdout
     handout = everything(root)
     assert "make slides" in done.stdout and link not in handout["bibliography.html"]
-    assert len(re.findall("btn-(colab|binder|repository|report)-b", handout["adding.html"])) == 4
+    links = re.findall(r'<a href="([^"]*)"[^>]*btn-(\w+)-button', handout["adding.html"])
+    assert [name for _, name in links] == ["colab", "binder", "repository", "report"]
+    assert [url for url, _ in links[:3]] == [
+        "https://colab.research.google.com/github/owner/name/blob/built-notebooks/"
+        "notebooks/adding.ipynb",
+        "https://mybinder.org/v2/gh/owner/name/built-notebooks?urlpath=lab/tree/"
+        "notebooks/adding.ipynb",
+        "https://github.com/owner/name",
+    ]
+    assert "git clone https://github.com/owner/name bilevel-book" in handout["bibliography.html"]
     assert [name for name, text in handout.items() if any(word in text for word in SECRETS)] == []
     for name in ("adding.html", "adding.ipynb"):
         assert "first ten odd numbers" in handout[name] and "Afterword" in handout[name]
         assert "Halve each of them" in handout[name]
+
+
+@pytest.mark.parametrize("tool", ["", ".pdf", ".slides", ".labs"])
+def test_under_jupyter_book_2_each_tool_says_what_to_install(tmp_path, tool):
+    (tmp_path / "jupyter_book-2.1.0.dist-info").mkdir()
+    (tmp_path / "jupyter_book-2.1.0.dist-info/METADATA").write_text("Version: 2.1.0")
+    # With -S there is no Sphinx either, which version 2 does not bring.
+    command = [sys.executable, "-S", "-m", f"book.tools{tool}", "build"]
+    settings = os.environ | {"PYTHONPATH": str(tmp_path)}
+    done = subprocess.run(command, cwd=ROOT, env=settings, capture_output=True, text=True)
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert "has 2.1.0" in done.stderr and "scripts/install.py" in done.stderr
 
 
 def test_a_warning_fails_the_build_and_leaves_it_unfinished(root, site):

@@ -5,6 +5,7 @@
 
 const Explorer = (() => {
   const kinds = new Map();
+  const onPhone = () => matchMedia("(max-width: 700px)").matches;
 
   function element(parent, tag, className = "", text = "") {
     const node = parent.appendChild(document.createElement(tag));
@@ -59,11 +60,12 @@ const Explorer = (() => {
       label.append(text);
     }
 
-    /** One of several texts. The state holds its position. */
+    /** One of several texts. The state holds its position. A new choice starts the sliders afresh. */
     choice(name, title, texts) {
       const group = element(this.controls, "div", "explorer-group");
       group.setAttribute("role", "radiogroup");
       group.setAttribute("aria-label", title);
+      group.addEventListener("input", () => this.sliders.forEach(({ input }) => (input.value = input.defaultValue)));
       texts.forEach((text, value) => {
         const label = element(group, "label", "explorer-option");
         Object.assign(element(label, "input"), { type: "radio", name, value, defaultChecked: !value });
@@ -141,7 +143,11 @@ const Explorer = (() => {
     const stage = new Stage(form);
     const draw = kinds.get(kind)(stage, data);
     const update = () => stage.report(draw(stage.state()));
-    form.addEventListener("input", update);
+    form.addEventListener("input", () => {
+      update();
+      // A phone has room for the controls and their result, but only just.
+      if (onPhone()) form.scrollIntoView({ block: "nearest", behavior: "instant" });
+    });
     form.addEventListener("submit", (event) => event.preventDefault());
     // The event comes before the controls go back, so the button waits for that and then draws.
     form.querySelector("[type=reset]").addEventListener("click", (event) => {
@@ -167,5 +173,5 @@ const Explorer = (() => {
 
   /** `build(stage, data)` adds the controls and plots, and returns the function that draws a state. */
   const define = (kind, build) => kinds.set(kind, build);
-  return { define, dot, least, number, preActivations, tuple };
+  return { define, dot, least, number, onPhone, preActivations, tuple };
 })();

@@ -34,7 +34,7 @@ Explorer.define("neuron", (stage, { network }) => {
     const room = 0.15 * (high - low);
     curve.axes({ x: [-wide, wide], y: [low - room, high + room], title: "On the neuron's graph", xLabel: "t = w₁x₁ + w₂x₂ + b", yLabel: "output ψ = w₃ σ(t)" });
     curve.line([[-wide, 0], [0, 0], [wide, w3 * wide]], "stroke grey");
-    square.axes({ x: [-0.75, 1.75], y: [-0.22, 1.22], xTicks: [0, 1], yTicks: [0, 1], title: "On the square", xLabel: "x₁", yLabel: "x₂" });
+    square.axes({ x: [-0.75, 1.75], y: [-0.34, 1.34], xTicks: [0, 1], yTicks: [0, 1], title: "On the square", xLabel: "x₁", yLabel: "x₂" });
     for (const { ends, colour, style, size } of diagonals) {
       const [p, q] = ends.map((k) => points[k]);
       curve.line([p, q], style);

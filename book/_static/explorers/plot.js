@@ -9,6 +9,9 @@ Explorer.Plot = (() => {
     return node;
   }
 
+  // On a phone the plots stand in two rows, which must share the screen with the controls.
+  const PHONE_HEIGHT = 165;
+
   // Each shape is a path that starts at its centre.
   const SHAPES = {
     dot: (r) => `m${-r},0a${r},${r} 0 1,0 ${2 * r},0a${r},${r} 0 1,0 ${-2 * r},0`,
@@ -28,8 +31,8 @@ Explorer.Plot = (() => {
 
   return class Plot {
     constructor(parent, { alt, width = 340, height = 240, left = 44, top = 24 }) {
-      this.svg = add(parent, "svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": alt });
-      this.box = { left, top, right: width - 8, bottom: height - 38 };
+      this.svg = add(parent, "svg", { role: "img", "aria-label": alt });
+      this.size = { width, height, left, top };
     }
 
     static swatch(parent, shape, style) {
@@ -39,7 +42,10 @@ Explorer.Plot = (() => {
 
     /** Wipe the plot and draw its axes. A tick is a number, or a position and its text. */
     axes({ x, y, title = "", xLabel = "", yLabel = "", xTicks = roundNumbers(x), yTicks = roundNumbers(y) }) {
-      const { left, top, right, bottom } = this.box;
+      const { left, top, width: wide } = this.size;
+      const high = Explorer.onPhone() ? PHONE_HEIGHT : this.size.height;
+      const [right, bottom] = [wide - 8, high - 38];
+      this.svg.setAttribute("viewBox", `0 0 ${wide} ${high}`);
       this.x = (value) => left + ((value - x[0]) / (x[1] - x[0])) * (right - left);
       this.y = (value) => bottom - ((value - y[0]) / (y[1] - y[0])) * (bottom - top);
       this.svg.replaceChildren();

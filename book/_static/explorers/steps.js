@@ -40,7 +40,7 @@ Explorer.define("steps", (stage, { runs }) => {
   const replays = runs.map(replay);
   stage.choice("run", "Problem", runs.map((run) => run.name));
   stage.buttons({ Back: () => slider.stepDown(), Next: () => slider.stepUp() });
-  const slider = stage.slider("step", "Step", { min: 0, max: 4 * replays[0].length, value: 1, describe });
+  const slider = stage.slider("step", "Step", { min: 0, max: 1, value: 1, describe });
   const progress = stage.plot({ alt: "The objectives of each iteration's samples and proposal, and the incumbent.", left: 52, height: 260 });
   const fitting = stage.plot({ alt: "The network's guess against the true value at each sample.", left: 52, height: 260 });
   stage.legend([
@@ -106,6 +106,7 @@ Explorer.define("steps", (stage, { runs }) => {
 
   return ({ run, step }) => {
     const iterations = replays[run];
+    slider.max = 4 * iterations.length;
     const now = iterations[place(step)[0] - 1];
     const phase = now ? place(step)[1] : -1;
     drawProgress(iterations, step);

@@ -10,7 +10,7 @@ from playwright.sync_api import Page
 from pygments.formatters import HtmlFormatter
 from pypdf import PdfReader, PdfWriter
 
-from ..browser import ask, open_site
+from ..browser import POLICY, ask, open_site
 from ..editions import EDITIONS, publishing
 from ..errors import BookError
 from ..launch import repository
@@ -73,7 +73,8 @@ def _open(page: Page, origin: str, document: str) -> None:
             f"the PDF needs Chromium {_OLDEST_CHROMIUM} or later, not {browser.version}"
         )
     page.set_default_timeout(900_000)
-    page.route(f"{origin}print.html", lambda r: r.fulfill(body=document, content_type="text/html"))
+    headers = {"Content-Type": "text/html", "Content-Security-Policy": POLICY}
+    page.route(f"{origin}print.html", lambda r: r.fulfill(body=document, headers=headers))
     page.route(f"{origin}fonts/*", lambda r: r.fulfill(path=_FONTS / Path(r.request.url).name))
     page.emulate_media(media="print")
     page.goto(f"{origin}print.html")

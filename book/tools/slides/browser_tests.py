@@ -1,4 +1,4 @@
-"""Operates a small deck in Chromium, and shows that the check finds each kind of fault.
+"""Operates a small deck in a browser, and shows that the check finds each kind of fault.
 
 These need a browser, so they are not in tests/. Run `python -m pytest` on this file.
 """
@@ -6,9 +6,10 @@ These need a browser, so they are not in tests/. Run `python -m pytest` on this 
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
-from book.tools.browser import open_site
+from book.tools.browser import browsers, open_site
 from book.tools.mathjax import copy_mathjax
 from book.tools.slides.build import build_decks
 from book.tools.slides.check import check_decks
@@ -41,6 +42,40 @@ def test_the_check_finds_each_planted_fault_and_no_other(tmp_path: Path) -> None
     for name, (_, fault) in PLANTED.items():
         assert any(f"({name})" in line and fault in line for line in faults), name
     assert not [line for line in faults if re.search(r"slide [1-5] ", line)]
+
+
+@pytest.mark.parametrize("browser", browsers())
+def test_the_notes_and_the_speakers_view_leave_the_slide_alone(
+    tmp_path: Path, browser: str
+) -> None:
+    site, (deck,) = _course(tmp_path, DECK)
+    with open_site(site, browser) as (page, origin, _):
+        page.goto(origin + deck)
+        page.evaluate("window.deckReady")
+        page.evaluate("Reveal.slide(3, 0, 0)")  # a question, with its answer shown
+        place = page.evaluate("Reveal.getState()")
+        slide, notes = page.locator("section.present"), page.locator(".speaker-notes")
+        whole = slide.bounding_box()
+        page.keyboard.press("t")
+        shrunk, beside = slide.bounding_box(), notes.bounding_box()
+        assert shrunk["x"] > -1 and shrunk["x"] + shrunk["width"] < beside["x"] + 1
+        page.keyboard.press("t")
+        assert slide.bounding_box() == whole
+
+        # The view passes on each move of its frame after a pause, so none may start before a key.
+        with page.expect_popup() as opened:
+            page.keyboard.press("s")
+        speaker = opened.value
+        speaker.evaluate("""() => {
+          window.moves = [];
+          addEventListener("message", ({data}) => moves.push(JSON.parse(data).eventName));
+        }""")
+        frame = "document.querySelector('#current-slide iframe')?.contentWindow"
+        speaker.wait_for_function(f"{frame}?.Reveal?.getState?.().indexf === 0")
+        assert "slidechanged" not in speaker.evaluate("moves")
+        assert page.evaluate("Reveal.getState()") == place
+        speaker.evaluate(f"{frame}.Reveal.slide(4)")
+        expect(page.locator("section.present h2")).to_have_text("Before next time")
 
 
 def test_a_deck_works_from_a_file(tmp_path: Path) -> None:

@@ -1,11 +1,11 @@
-"""Opens each deck in Chromium, with no network, and reports what a class would trip on."""
+"""Opens each deck in a browser, with no network, and reports what a class would trip on."""
 
 import shutil
 from pathlib import Path
 
 from playwright.sync_api import Page
 
-from ..browser import open_site
+from ..browser import Tab, visit
 
 _PROBE = Path(__file__).with_name("assets").joinpath("probe.js").read_text("utf-8")
 
@@ -18,22 +18,21 @@ def check_decks(site: Path, decks: list[str], shots: Path | None = None) -> list
         decks: The decks' paths in it.
         shots: A folder to fill with a picture of every slide.
     """
-    faults = []
     if shots:
         shutil.rmtree(shots, ignore_errors=True)
-    with open_site(site) as (page, origin, events):
+
+    def inspect(tab: Tab, deck: str) -> list[str]:
+        page = tab.page
         page.set_viewport_size({"width": 1280, "height": 720})
-        for deck in decks:
-            page.goto(origin + deck)
-            if page.evaluate("window.deckReady?.then(() => true, () => false)"):
-                found = page.evaluate(_PROBE) + _keys(page)
-                if shots:
-                    _photograph(page, shots / Path(deck).stem)
-            else:
-                found = ["the deck did not start"]
-            faults += [f"{deck}: {fault}" for fault in dict.fromkeys(found + events)]
-            events.clear()
-    return faults
+        page.goto(tab.origin + deck)
+        if not page.evaluate("window.deckReady?.then(() => true, () => false)"):
+            return ["the deck did not start"]
+        found = page.evaluate(_PROBE) + _keys(page)
+        if shots and tab.first:
+            _photograph(page, shots / Path(deck).stem)
+        return found
+
+    return visit(site, decks, inspect)
 
 
 def _keys(page: Page) -> list[str]:
