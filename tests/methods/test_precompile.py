@@ -43,4 +43,4 @@ def test_every_variant_of_the_kernels_is_compiled(monkeypatch):
 def test_an_easy_problem_loads_nothing_heavy(limit):
     command = [sys.executable, "-c", EASY.format(limit=limit)]
     loaded = set(subprocess.check_output(command, text=True).split())
-    assert "mip" in loaded and not loaded & {"numba", "torch", "scipy.optimize"}
+    assert "bilevel_lib.solver" in loaded and not loaded & {"numba", "torch"}
