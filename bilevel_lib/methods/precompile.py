@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,13 @@ def compile_kernels() -> Iterator[str]:
     walks.load(math.inf)
     weights, blocking = np.arange(2, n + 2), np.eye(n + 1, n)
     packing = np.vstack([blocking[:n], weights])
-    limits = {"A1": [[1] * n], "b1": [3], "b2": [1] * n + [n + 2], "y_upper": 1, "y_integer": True}
+    limits: dict[str, Any] = {
+        "A1": [[1] * n],
+        "b1": [3],
+        "b2": [1] * n + [n + 2],
+        "y_upper": 1,
+        "y_integer": True,
+    }
     played = normal_form(
         from_matrices(c=0 * weights, d1=weights, d2=weights, A2=blocking, B2=packing, **limits)
     )
