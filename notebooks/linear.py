@@ -85,7 +85,7 @@ right.plot(releases, costs, color=COLORS["blue"], lw=3)
 right.plot(0, costs[0], "s", color=COLORS["orange"], ms=9, label="local optimum")
 right.plot(7, costs[-1], "*", color=COLORS["black"], ms=14, label="optimum")
 right.set(xlabel="water $x$", ylabel="true objective $F(x)$")
-right.legend(loc="lower left")
+right.legend(loc="lower center", frameon=True)
 show(
     fig,
     label="fig-inducible",
@@ -97,7 +97,7 @@ show(
 
 # %% [markdown]
 # Everything in the model is linear, yet the region is **not convex**: it holds $(0, 2)$ and $(7, 2)$,
-# but no point between them. So there are local optima. An authority that keeps the sluice shut pays 4,
+# but not the line between them. So there are local optima. An authority that keeps the sluice shut pays 4,
 # and every small change makes things worse. Only a large one, which floods the ford, brings the cost
 # down to $-3$.
 #
