@@ -7,6 +7,7 @@ stationary point of some face, and a follower's optima are those of some set of 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, product
+from typing import Any
 
 import mip
 import numpy as np
@@ -15,7 +16,7 @@ from scipy.linalg import null_space
 
 from bilevel_lib import BilevelModel, Problem
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 KINDS = (
     *("quadratic leader", "price", "convex follower", "dual", "dual, binary tender"),
     *("two followers", "integer follower", "mixed follower"),
@@ -86,7 +87,7 @@ def draw(seed: int) -> Case:
     if kind not in ("quadratic leader", "dual, binary tender") and random.random() < 0.8:
         follower[:2, 2:4] = numbers(2, 2)
     if kind not in ("quadratic leader", "price", "dual, binary tender") and random.random() < 0.7:
-        root = numbers(random.integers(1, 3), 2, most=2)
+        root = numbers(int(random.integers(1, 3)), 2, most=2)
         follower[2:4, 2:4] = root.T @ root
     if kind == "price" and random.random() < 0.5:
         leader[:2, 2:4], rows[:, :2] = -follower[:2, 2:4], 0  # The revenue from tolls.
@@ -158,7 +159,7 @@ def _on_piece(case: Case, sides: Array, support: list[int]) -> float:
     below = np.vstack([padded(np.vstack([case.rows, _box(case), case.coupling])), -unit[7:]])
     cost = np.zeros((13, 13))
     cost[:7, :7] = case.leader + case.leader.T
-    return min((v @ cost @ v / 2 for v in _stationary(cost, equal, below)), default=np.inf)
+    return min((float(v @ cost @ v) / 2 for v in _stationary(cost, equal, below)), default=np.inf)
 
 
 def _stationary(cost: Array, equal: Array, below: Array, first: int = 0) -> Iterator[Array]:

@@ -66,8 +66,8 @@ class QuadraticProgram:
     def fixing(self, values: Mapping[int, Exact]) -> "QuadraticProgram":
         """A copy in which these variables have these values, whatever their bounds were."""
         bounds = [(values[j],) * 2 if j in values else ends for j, ends in enumerate(self.bounds)]
-        lists = {key: list(getattr(self, key)) for key in ("integer", "constraints", "ceilings")}
-        return replace(self, bounds=bounds, **lists)
+        integer, rows, ceilings = self.integer.copy(), self.constraints.copy(), self.ceilings.copy()
+        return replace(self, bounds=bounds, integer=integer, constraints=rows, ceilings=ceilings)
 
     def simplified(self) -> "QuadraticProgram":
         """The same program, in whose terms no fixed variable is left."""

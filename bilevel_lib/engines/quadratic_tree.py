@@ -22,7 +22,8 @@ def branch_and_bound(program: QuadraticProgram, work: float, deadline: float) ->
     """
     nodes: list[tuple[Exact, int, dict[int, Interval], Sequence[Exact], Status]]
     nodes, newest_first = [], itertools.count(0, -1)
-    bound, start, children = -math.inf, [ZERO] * len(program.bounds), [dict[int, Interval]()]
+    start: Sequence[Exact] = [ZERO] * len(program.bounds)
+    bound, children = -math.inf, [dict[int, Interval]()]
     while True:
         for changes in children:
             bounds = [changes.get(j, ends) for j, ends in enumerate(program.bounds)]

@@ -142,9 +142,9 @@ class QuadraticFollower:
         problem, cost = self.problem, self.own.objective
         wanted = {self.row_labels[i] for i in problem.duals.values()}
         sums: dict[int, Terms] = {j: {} for label in wanted for j in self.parts.get(label, ())}
-        rows = {i: self.relaxation.constraints[i] for i in np.flatnonzero(problem.follower_rows)}
+        numbered = enumerate(self.relaxation.constraints)
+        rows = {i: row for i, row in numbered if self.row_labels[i] in wanted}
         bounds = [({j: ZERO + 1}, *self.own.bounds[j]) for j in sums]
-        rows = {i: row for i, row in rows.items() if self.row_labels[i] in wanted}
         tolerance = max(tolerance, 100 * SOLVE_ERROR * program.rounded)
         multipliers = []
         for terms, low, high in [*rows.values(), *bounds]:
