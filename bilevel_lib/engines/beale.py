@@ -71,9 +71,9 @@ class Beale(RationalSimplex):
         improving = [j for j, slope in slopes.items() if self._can_move(j, slope < 0)]
         if loose := [j for j in improving if self._is_between_bounds(j)]:
             return min(loose)
-        if stalled or not improving:
-            return min(improving, default=None)
-        return max(improving, key=lambda j: abs(slopes[j]))
+        if not improving:
+            return None
+        return min(improving) if stalled else max(improving, key=lambda j: abs(slopes[j]))
 
     def _step(self, entering: int) -> Exact | None:
         """Move one variable for as long as the objective falls. None if that is for ever."""

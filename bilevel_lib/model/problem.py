@@ -219,6 +219,12 @@ class Problem:
         """The problem to print, and how many of its first columns are variables."""
         return self, len(self.names)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An older pickle has neither quadratic terms nor duals."""
+        none = sparse.csr_array((len(state["names"]),) * 2)
+        self.leader_quadratic = self.follower_quadratic = none
+        vars(self).update({"follower_constant": 0.0, "duals": {}} | state)
+
     def __repr__(self) -> str:
         written, count = self._as_written()
         variables = int(written.follower_variables[:count].sum())

@@ -41,8 +41,8 @@ def product_name(problem: "Problem", i: int, j: int) -> str:
 def _what_is_not_linear(problem: "Problem") -> str:
     """The first quadratic term or dual, as the words after "it cannot take"."""
     objectives = {"leader": problem.leader_quadratic, "follower": problem.follower_quadratic}
-    for column in problem.duals:
-        return f"the follower's {problem.names[column]}"
+    for row in problem.duals.values():
+        return f"the dual of the constraint {problem.row_names[row]}"
     level, quadratic = next(item for item in objectives.items() if item[1].nnz)
     return f"the term {product_name(problem, *min(products(quadratic)))} of the {level}'s objective"
 

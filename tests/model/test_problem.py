@@ -1,8 +1,10 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy import sparse
 
-from bilevel_lib import InputError, Problem
+from bilevel_lib import InputError, Problem, generate
 
 PARTS = {
     "matrix": [[1, 0, 2], [0, 3, 4]],
@@ -52,3 +54,11 @@ def test_a_problem_keeps_its_own_read_only_copy():
 def test_bad_input_is_named(change, message):
     with pytest.raises(InputError, match=message):
         Problem(**PARTS | change)
+
+
+def test_a_problem_pickled_before_quadratic_terms_opens():
+    old = generate(3, seed=0)
+    for name in ("leader_quadratic", "follower_quadratic", "follower_constant", "duals"):
+        delattr(old, name)
+    opened = pickle.loads(pickle.dumps(old))
+    assert opened.is_linear and str(opened) == str(generate(3, seed=0))
