@@ -37,7 +37,7 @@ class Beale(RationalSimplex):
         self.set_cost(self._objective.gradient(self.values))
         step = ZERO + 1
         while (entering := self._entering(stalled=not step)) is not None:
-            if (step := self._step(entering)) is None:
+            if (step := self._step(entering)) == math.inf:
                 return Status.UNBOUNDED
         return Status.OPTIMAL
 
@@ -75,8 +75,8 @@ class Beale(RationalSimplex):
             return None
         return min(improving) if stalled else max(improving, key=lambda j: abs(slopes[j]))
 
-    def _step(self, entering: int) -> Exact | None:
-        """Move one variable for as long as the objective falls. None if that is for ever."""
+    def _step(self, entering: int) -> Exact:
+        """Move one variable for as long as the objective falls. ``inf`` if that is for ever."""
         slope, hessian = self.reduced_cost[entering], self._objective.hessian
         sign = 1 if slope < 0 else -1
         rates = {i: terms[entering] for i, terms in self._basic.items() if entering in terms}
@@ -91,10 +91,10 @@ class Beale(RationalSimplex):
             if not isinstance(end := self.upper[i] if sign * rate > 0 else self.lower[i], float)
         ]
         new = len(self.values)
-        if turn.get(entering, ZERO) > 0:
+        if entering in turn and turn[entering] > 0:
             stops.append((abs(slope) / turn[entering], new))
         if not stops:
-            return None
+            return math.inf
         distance, leaving = min(stops)
         self._move(entering, sign * distance)
         self.reduced_cost = total([(1, self.reduced_cost), (sign * distance, turn)])
