@@ -34,5 +34,7 @@ def counted_solve(reached: Reached, problem: Problem, method: str, **settings: A
 
 def one_entry(turn: int) -> AbstractContextManager[Any]:
     """Inside, the table has one entry of ``auto``, so that no earlier one takes its work."""
-    entries = [e for e in table.TABLE if "auto" in e.chosen_by and "quadratic" not in e.takes]
+    # The KKT method gets the small problems. On these it would use up its whole budget.
+    entries = [e for e in table.TABLE if "auto" in e.chosen_by and "kkt" not in e.chosen_by]
+    entries = [e for e in entries if "pessimistic" not in e.takes]
     return patch.object(table, "TABLE", (entries[turn % len(entries)],))

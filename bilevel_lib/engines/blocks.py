@@ -9,7 +9,6 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from hashlib import blake2b
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -93,14 +92,12 @@ class BlockSolver:
         return point if clean is None else clean
 
     def _search(self, block: Arrays) -> Solution:
-        rows, matrix, limits = block.rows, block.rows.matrix, _ends(block.rows)
-        entries = matrix.indptr, matrix.indices, matrix.data, block.cost, block.integer
-        shape = _digest(*entries, _ends(block), np.isinf(limits), rows.lower == rows.upper)
-        key = shape + _digest(limits)
+        rows, shape = block.rows, block.key()
+        key = shape + _ends(rows).tobytes()
         if key not in self._known:
             model = self._models.pop(shape, None) or _Model(block, self._scip_integers)
             self._models = dict([*self._models.items(), (shape, model)][-MAX_MODELS:])
-            self._stored += len(block.cost) + 50
+            self._stored += sum(rows.matrix.shape) + 50
             if self._stored > MAX_VALUES:
                 self._known, self._stored = {}, 0
             self._known[key] = model.solve(rows.lower, rows.upper, self._deadline)
@@ -182,7 +179,3 @@ def _blocks(arrays: Arrays, marked: Mask) -> Iterator[tuple[Ints, Ints, Arrays]]
 
 def _ends(of: Arrays | Rows) -> Floats:
     return np.array([of.lower, of.upper])
-
-
-def _digest(*arrays: Floats | Mask) -> bytes:
-    return blake2b(b"|".join(array.tobytes() for array in arrays), digest_size=16).digest()

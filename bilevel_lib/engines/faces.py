@@ -30,6 +30,8 @@ SMALL_MATRIX = 20_000
 TINY_MATRIX = 500
 #: A status and, if it is ``optimal``, the point and its multipliers.
 Answer = tuple[Status, Floats, Floats]
+#: CBC's model of the last tiny program, by its key.
+Models = dict[bytes, Program]
 
 
 class Optimum(NamedTuple):
@@ -86,10 +88,10 @@ def dual_simplex(
     return Status.OPTIMAL, found.x, duals
 
 
-def linear_face(arrays: Arrays, deadline: float = math.inf) -> Optimum:
+def linear_face(arrays: Arrays, deadline: float = math.inf, last: Models | None = None) -> Optimum:
     """Minimise without integrality, and check the optimum against its duals in one pass.
 
-    An unbounded program is ``unknown``.
+    An unbounded program is ``unknown``. A series of like programs may share a dictionary ``last``.
 
     Raises:
         OutOfTime: Once ``time.perf_counter`` passes ``deadline``.
@@ -107,7 +109,7 @@ def linear_face(arrays: Arrays, deadline: float = math.inf) -> Optimum:
     # HiGHS's tolerance on reduced costs is absolute, so the largest cost is brought to about 2¹⁰.
     cost = np.ldexp(arrays.cost[free], 10 - math.frexp(np.abs(arrays.cost[free]).max())[1])
     rest = Arrays(cost, left, arrays.lower[free], arrays.upper[free], arrays.integer[free])
-    status, values, multipliers = _checked_optimum(rest, deadline)
+    status, values, multipliers = _checked_optimum(rest, deadline, {} if last is None else last)
     if status is not Status.OPTIMAL:
         return Optimum(status)
     point[free] = values
@@ -129,11 +131,11 @@ def misses(rows: Rows, point: Floats) -> bool:
     return bool((rows.violation(point) > 10 * SOLVE_ERROR * sizes).any())
 
 
-def _checked_optimum(arrays: Arrays, deadline: float) -> Answer:
+def _checked_optimum(arrays: Arrays, deadline: float, last: Models) -> Answer:
     """The status, the point and its multipliers. A doubtful answer is asked for more strictly."""
     best: Answer = Status.UNKNOWN, np.zeros(0), np.zeros(0)
     rows = arrays.rows
-    for status, point, duals in _attempts(arrays, deadline):
+    for status, point, duals in _attempts(arrays, deadline, last):
         if time.perf_counter() >= deadline:
             raise OutOfTime
         if status is Status.INFEASIBLE and best[0] is Status.UNKNOWN:
@@ -148,12 +150,16 @@ def _checked_optimum(arrays: Arrays, deadline: float) -> Answer:
     return best
 
 
-def _attempts(arrays: Arrays, deadline: float) -> Iterator[Answer]:
+def _attempts(arrays: Arrays, deadline: float, last: Models) -> Iterator[Answer]:
     """One answer after another, from the quickest to the strictest."""
     entries = math.prod(arrays.rows.matrix.shape)
     if 0 < entries <= TINY_MATRIX:
-        continuous = np.zeros_like(arrays.integer)
-        program = Program(arrays.cost, arrays.rows, arrays.lower, arrays.upper, continuous)
+        if (key := arrays.key()) not in last:
+            last.clear()
+            continuous = np.zeros_like(arrays.integer)
+            last[key] = Program(arrays.cost, arrays.rows, arrays.lower, arrays.upper, continuous)
+        program = last[key]
+        program.set_limits(arrays.rows.lower, arrays.rows.upper)
         found = program.solve_in_floats(deadline=deadline)
         point = np.zeros(0) if found.values is None else found.values
         yield found.status, point, program.duals() if found.status is Status.OPTIMAL else point

@@ -10,6 +10,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from hashlib import blake2b
 
 import mip
 import numpy as np
@@ -87,6 +88,13 @@ class Arrays:
             _with_infinities(np.array([v.ub for v in model.vars])),
             np.array([v.var_type != mip.CONTINUOUS for v in model.vars]),
         )
+
+    def key(self) -> bytes:
+        """The same for two programs if one becomes the other by moving its finite limits."""
+        rows, matrix = self.rows, self.rows.matrix
+        parts = [matrix.indptr, matrix.indices, matrix.data, self.cost, self.lower, self.upper]
+        parts += [self.integer, np.isinf([rows.lower, rows.upper]), rows.lower == rows.upper]
+        return blake2b(b"|".join(part.tobytes() for part in parts), digest_size=16).digest()
 
     def held_at(self, point: Floats, held: Mask) -> "Arrays":
         """The program with the ``held`` variables fixed at their values in ``point``."""

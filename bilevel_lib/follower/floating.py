@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._types import Bits, Floats
-from ..engines.faces import Optimum, linear_face, misses
+from ..engines.faces import Models, Optimum, linear_face, misses
 from ..engines.interface import Arrays
 from ..errors import SolverError
 from ..model.form import Form
@@ -155,11 +155,11 @@ class _Solver:
     """Gives an LP to HiGHS, and loads the search only for what is left."""
 
     def __init__(self, deadline: float) -> None:
-        self._deadline = deadline
+        self._deadline, self._last = deadline, Models()
 
     def solve(self, arrays: Arrays) -> Optimum:
         if not arrays.integer.any():
-            found = linear_face(arrays, self._deadline)
+            found = linear_face(arrays, self._deadline, self._last)
             if found.status is not Status.UNKNOWN:
                 return found
         return self._search.solve(arrays)

@@ -61,6 +61,10 @@ class Form:
         """The precision that the follower's objective needs."""
         return Precision(precision_ratio(self.gain), "the follower's objective")
 
+    @cached_property
+    def _bit_columns(self) -> sparse.csc_array:
+        return self.expansion[:, self.x].tocsc()
+
     @property
     def x(self) -> slice:
         return slice(0, self.n)
@@ -90,7 +94,7 @@ class Form:
 
     def encode(self, original: Floats) -> Bits:
         """The tender's bits for a point in the user's variables, whose tender is in bounds."""
-        block = self.expansion[:, self.x].tocsc()
+        block = self._bit_columns
         steps = np.rint(original - self.offset)[block.indices].astype(np.int64)
         return (steps // block.data.astype(np.int64) % 2).astype(np.uint8)
 
