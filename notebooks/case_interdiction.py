@@ -282,7 +282,8 @@ affine function, and an affine function can only rank pipes one at a time.""")
 # ## Further reading
 #
 # @wood1993deterministic shows that this problem is NP-hard, and turns it into a single integer
-# program by LP duality. [The last case study](#case-paths) does the same for shortest paths.
+# program by LP duality, as [`solve` does](#sec-own-single-level) above.
+# [The last case study](#case-paths) derives such a program for shortest paths.
 # @fischetti2019interdiction build a branch-and-cut method on interdiction cuts, for followers such as
 # the knapsack of [Exercise](#ex-pipes-knapsack). @smith2020survey survey network interdiction.
 #

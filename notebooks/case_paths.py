@@ -208,9 +208,10 @@ assert np.isclose(single.objective_value, best.objective)  # two methods, one op
 
 # %% [markdown]
 # It reaches the same optimum as the bilevel model.
-# Use this shortcut for a large network if you can. It is fragile, though. It needs the leader to care
-# about the follower's optimal *value* alone, and to oppose it. As soon as customs cares which route
-# the smuggler takes, as in [Exercise](#ex-paths-village), you need the bilevel model.
+# `solve` finds [this shortcut](#sec-own-single-level) by itself, and so proves the optimum on a large
+# network too. It needs the leader to care about the follower's optimal *value* alone, and to oppose
+# it. Once customs cares which route the smuggler takes, as in [Exercise](#ex-paths-village), the
+# program must hold the route as well as the dual.
 #
 # ## The shape of the value function
 #

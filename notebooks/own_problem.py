@@ -13,33 +13,9 @@
 # - How to state a bilevel program, and what a result claims.
 # - Why it matters which level a constraint belongs to.
 # - How a product such as a toll times a flow becomes linear.
+# - How the library rewrites two levels as one, and how to take that program elsewhere.
 # - What to do when the tender is continuous.
 # - How to bring a model from another tool, and which problems the library refuses.
-
-# %%
-import contextlib
-import json
-import math
-import tempfile
-from pathlib import Path
-
-import matplotlib.pyplot as plt
-import mip
-import numpy as np
-
-from bilevel_lib import (
-    BilevelModel,
-    UnsupportedProblemError,
-    check,
-    from_matrices,
-    read_problem,
-    relax,
-    respond,
-    solve,
-    write_problem,
-)
-from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
-from bilevel_lib.cli import main
 
 # %% [markdown]
 # ## A textbook problem in ten lines
@@ -60,8 +36,12 @@ from bilevel_lib.cli import main
 # non-negative unless you give it another lower bound. We put the model into a function, because we
 # will vary it later.
 
-
 # %%
+import mip
+
+from bilevel_lib import BilevelModel, solve
+
+
 def moore_bard(x_type=mip.INTEGER, y_type=mip.INTEGER):
     model = BilevelModel("Moore and Bard")
     x = model.leader.add_var("x", var_type=x_type)
@@ -86,6 +66,33 @@ problem
 # %%
 result = solve(problem)
 result
+
+# %% [markdown]
+# That is all you need for a solve. The rest of the chapter uses more of the library, and draws its
+# figures with matplotlib, which the `experiments` extra installs.
+
+# %%
+import contextlib
+import json
+import math
+import tempfile
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+from bilevel_lib import (
+    UnsupportedProblemError,
+    check,
+    from_matrices,
+    read_problem,
+    relax,
+    respond,
+    single_level,
+    write_problem,
+)
+from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
+from bilevel_lib.cli import main
 
 # %% [markdown]
 # The problem is small enough to draw. For comparison, [`relax`](#bilevel_lib.relax) solves the
@@ -185,8 +192,9 @@ the leader it is only a hope. No response in [Figure](#fig-moore-bard) is that h
 # leader's. The bounds of a follower's variable always count as the follower's.
 #
 # Two more rules complete the picture. If the follower has several optima, the leader gets the one
-# that it likes best ([Definition](#def-optimistic)). If the follower has none, because its problem
-# is infeasible or unbounded, the leader may not choose that $x$.
+# that it likes best ([Definition](#def-optimistic)), or with `solve(problem, pessimistic=True)` the
+# one that it likes least. If the follower has none, because its problem is infeasible or unbounded,
+# the leader may not choose that $x$.
 
 # %% [markdown]
 # **Warning.** Write a range as `model.follower.add_constr(x + y, lb=1, ub=3)`. Python would keep only
@@ -295,21 +303,49 @@ show(
 # the follower's problem holds the product, the helper and its constraints go to the follower, who
 # must see its bill rise when it crosses. You never see the helpers in a result.
 #
-# So one factor must be a binary or bounded integer variable of the leader, and the other may be any
-# bounded variable. Such products may stand in objectives and in constraints, at either level. If a
-# bound or a type is missing, the library says which, and does not guess.
-
-# %%
-toll.ub = math.inf
-try:
-    bridge.problem()
-except UnsupportedProblemError as error:
-    print(error)
-toll.ub = 10  # as before
+# In a constraint, one factor must be such a bounded integer of the leader, and the other must be
+# bounded. If a bound or a type is missing, the library says which, and does not guess. An objective
+# may hold more: a continuous price, a square, or [a dual of the follower](#api-quadratic).
 
 # %% [markdown]
 # **Tip.** In a product, add terms up with `sum(...)` or `.sum()`. The result of `mip.xsum` may be one
 # of the two factors, but python-mip refuses to multiply two such results.
+
+# %% [markdown] label="sec-own-single-level"
+# ## Two levels as one
+#
+# An expert would not search through the tolls. The drivers solve an LP, so conditions from LP duality
+# can take their place, and what is left is an ordinary mixed-integer program. `solve` makes such
+# rewrites itself, unless the problem is tiny. It splits the follower into independent parts, and
+# recognises each by its structure, however you typed it.
+#
+# | The part of the follower | What takes its place |
+# |---|---|
+# | takes its best of a list, as a customer picks among open sites | *Closest-assignment constraints*: for each open option, it takes one that is at least as good. |
+# | solves an LP, and the leader wants just the opposite | Its dual LP, which optimises in the leader's direction. [A case study](#case-paths) does this by hand. |
+# | solves an LP, and pays prices that the leader earns | Its dual, and binary variables that say which arcs are used or which constraints are tight. |
+# | solves any other LP | *Strong duality*: the response is feasible, and is worth as much as a feasible dual solution. |
+#
+# Whole flows through a network count as an LP. Where the tender moves a constraint, the rewrite needs
+# a bound on its dual. The library derives one from the data if it can. If not, it uses an *indicator
+# constraint*, on which the solver branches, and which makes the proof slower. It never guesses a big-M.
+#
+# [`single_level`](#bilevel_lib.single_level) hands you the program as a python-mip model. Here are
+# its constraints on the lorries, and its optimum.
+
+# %%
+single = single_level(bridge.problem())
+print(*(row for row in single.constrs if "crossing_1" in row.name), sep="\n")
+single.optimize()
+single.objective_value, single.var_by_name("toll").x
+
+# %% tags=["hide-cell"]
+assert math.isclose(single.objective_value, tolled.objective)
+
+# %% [markdown]
+# The variables keep their names, and each dual is named after its constraint or bound. For your own
+# solver, `single_level(problem, "bridge.mps")` writes a file, as does `bilevel convert --single-level`.
+# A program with indicator constraints comes only as a file, which SCIP can solve and HiGHS cannot.
 
 # %% [markdown] label="sec-own-kkt"
 # ## A continuous tender with a continuous follower
@@ -546,29 +582,17 @@ table(
 #
 # ## The limits
 #
-# Three things stay outside, and each is refused with a message.
-#
-# - **Other nonlinear terms.** These include a product of two continuous variables or of two of the
-#   follower's variables, a product of three variables, and a quotient. For a continuous price, use an
-#   integer number of cents. If you can solve a nonlinear follower by other means,
-#   [`surrogate_search`](#sec-surrogate-search) looks for a good tender with no model, and no proof.
-# - **A pessimistic follower**, who breaks ties against the leader. [Exercise](#ex-own-ties) shows
-#   how to find out whether your answer depends on a tie.
-# - **Several followers.** If none depends on another's variables, you can merge them into one by
-#   adding their objectives, as we did with the cars and the lorries.
-#
-# Here are the three messages.
+# Constraints are linear, but for products with an integer of the leader, and objectives are at most
+# quadratic. The follower's objective must be convex in its own variables, or concave if it maximises.
+# There may be [several followers](#api-quadratic), so long as none depends on another's variables.
+# Anything else is refused with a message. If you can solve such a follower by other means,
+# [`surrogate_search`](#sec-surrogate-search) looks for a good tender with no model, and no proof.
 
 # %%
-for attempt in (
-    lambda: crossing[0] / toll,
-    lambda: solve(problem, pessimistic=True),
-    lambda: bridge.add_follower(),
-):
-    try:
-        attempt()
-    except UnsupportedProblemError as error:
-        print("-", error)
+try:
+    crossing[0] / toll
+except UnsupportedProblemError as error:
+    print(error)
 
 # %% [markdown]
 # Large problems are solved in floating point, with a tolerance of about $10^{-6}$. So choose units
@@ -582,6 +606,7 @@ for attempt in (
 #   and any bounds that the constraints imply.
 # - A constraint of the follower is an order. A coupling constraint only rules out tenders.
 # - An integer variable of the leader times a bounded variable is linearised exactly.
+# - A follower that solves an LP or picks from a list is rewritten away, and `single_level` shows how.
 # - A continuous tender is solved exactly if the follower is continuous. If not, you choose a grid.
 # - `optimal` and `infeasible` are proofs, and `feasible` is a checked point.
 #
@@ -644,39 +669,31 @@ assert statuses == ["optimal", "infeasible", "unbounded"]  # as argued above
 # %% [markdown] label="ex-own-ties"
 # **Exercise (Living on a tie).** *Difficulty: medium.* Let the toll on the bridge be any multiple of
 # 50 cents. What is the best toll now? Would the owner be wise to charge it? Solve again with drivers
-# who, all else being equal, prefer the detour.
+# who, all else being equal, take the way that the owner likes least.
 #
 # ```python
-# def half_euros(dislike):
-#     model = BilevelModel()
-#     price = 0.5 * model.leader.add_var("steps", ub=20, var_type=mip.INTEGER)
-#     ...  # as for the bridge, but crossing costs a driver `dislike` more
-#     return solve(model.problem())
+# halves = BilevelModel()
+# price = 0.5 * halves.leader.add_var("steps", ub=20, var_type=mip.INTEGER)
+# ...  # as for the bridge
 # ```
 
 # %% [markdown]
-# **Hint.** What does a lorry driver gain by crossing at the best toll? Add one cent to the cost of
-# the bridge.
+# **Hint.** What does a lorry driver gain by crossing at the best toll? Try `pessimistic=True`.
 
 # %% [markdown]
 # **Solution.** At 7.50 euros the bridge and the detour cost a lorry the same. An optimistic follower
-# takes the bridge, which earns the owner 225 euros, but real drivers might not. A dislike of one cent
-# breaks the tie against the owner, and the best toll is 7 euros again. If a small perturbation of the
-# follower's objective against the leader changes your answer, then the answer rests on a tie.
-
+# takes the bridge, which earns the owner 225 euros, but real drivers might not. Against a pessimistic
+# follower the best toll is 7 euros again. If the two optima differ, your answer rests on a tie.
 
 # %%
-def half_euros(dislike):
-    model = BilevelModel()
-    price = 0.5 * model.leader.add_var("steps", ub=20, var_type=mip.INTEGER)
-    over = model.follower.add_var_tensor(2, "crossing", ub=vehicles)
-    model.follower.minimize((3 + dislike + price) * over.sum() + detour_cost @ (vehicles - over))
-    model.leader.maximize(price * over.sum())
-    return solve(model.problem())
+halves = BilevelModel()
+price = 0.5 * halves.leader.add_var("steps", ub=20, var_type=mip.INTEGER)
+over = halves.follower.add_var_tensor(2, "crossing", ub=vehicles)
+halves.follower.minimize((3 + price) * over.sum() + detour_cost @ (vehicles - over))
+halves.leader.maximize(price * over.sum())
 
-
-assert half_euros(0).objective == 7.5 * 30  # the lorries are indifferent, and cross
-assert half_euros(0.01).objective == 7 * 30  # at 7.50 they would now stay away
+assert solve(halves.problem()).objective == 7.5 * 30  # the lorries are indifferent, and cross
+assert solve(halves.problem(), pessimistic=True).objective == 7 * 30  # at 7.50 they stay away
 
 # %% [markdown] label="ex-own-helper"
 # **Exercise (Whose helper is it?).** *Difficulty: hard.* Let $x$ be a bit of the leader, and let the

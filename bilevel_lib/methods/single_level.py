@@ -115,7 +115,7 @@ class _Solver:
             bound = known.bound + self._constant
             allowed = optimality_tolerance(run.objective)
             if known.status is Status.OPTIMAL and known.values is not None:
-                allowed += SOLVE_ERROR * np.abs(self._search.arrays.cost) @ np.abs(known.values)
+                allowed += SOLVE_ERROR * float(abs(self._search.arrays.cost) @ abs(known.values))
             run.raise_bound(np.inf if bound >= run.objective - allowed else bound)
 
     def _offer(self, point: Floats) -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
+from statistics import median_low
 
 from scipy import sparse
 
@@ -12,6 +13,9 @@ from .constraints import Box, Inequality, Price, Terms, bounds_on, inequalities,
 from .products import Product, find_products
 from .simplifying import by_cases, needed_bounds, simplified, tighten
 from .spelling import Spelling, in_integers
+
+#: An objective is left as it is if its typical coefficient is within this factor of 1.
+MODERATE = 100.0
 
 
 @dataclass
@@ -111,7 +115,20 @@ def find_blocks(problem: Problem, box: Box, spellings: list[Spelling]) -> list[B
     for block in blocks.values():
         block.gain = {j: gain[j] for j in block.columns if j in gain}
         block.rates = {j: rates[j] for j in block.variables if j in rates}
+        if not problem.duals:
+            _rescale(block)
     return list(blocks.values())
+
+
+def _rescale(block: Block) -> None:
+    """The duals are in the units of the block's objective, so bring that to a moderate size."""
+    prices = block.per_unit(block.gain, block.rates).values()
+    sizes = [abs(weight) for price in prices for weight in price.terms.values()]
+    sizes = sizes or [abs(price.constant) for price in prices if price.constant] or [1.0]
+    if not 1 / MODERATE <= (unit := median_low(sizes)) <= MODERATE:
+        block.gain = {j: gain / unit for j, gain in block.gain.items()}
+        for j, terms in block.rates.items():
+            block.rates[j] = {k: weight / unit for k, weight in terms.items()}
 
 
 def _free(problem: Problem, box: Box) -> dict[int, str]:

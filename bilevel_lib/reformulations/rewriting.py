@@ -47,7 +47,7 @@ def rewrite(problem: Problem) -> SingleLevel:
             program.rewrites.append("dualise and combine")
             opposed.append((block, weight))
         elif not problem.duals and (billing := find_billing(program, block)) is not None:
-            program.rewrites.append("prices by strong duality")
+            program.rewrites.append("linear bills")
             require_cheapest_bill(program, block, billing)
         elif is_linear:
             program.rewrites.append("strong duality")

@@ -48,6 +48,23 @@ def test_textbook_models_are_proved(recipe):
         assert_proved(other, optimum * (1 if other.leader_sense == problem.leader_sense else -1))
 
 
+@pytest.mark.parametrize(
+    "kind", [*rewritable.KINDS, rewritable.continuous_prices, rewritable.market]
+)
+def test_it_agrees_with_other_methods(kind, monkeypatch, seeds=range(5)):
+    monkeypatch.setattr(single_level, "TINY_TENDER", -1)
+    monkeypatch.setattr(single_level, "TINY_FOLLOWER", 0)
+    proofs = 0
+    for seed in seeds:
+        problem = kind(np.random.default_rng(seed))
+        truth = solve(problem, "enumerate" if problem.is_linear else "kkt", progress=False)
+        result = solve(problem, progress=False)
+        assert result.status == truth.status, seed
+        assert result.objective == pytest.approx(truth.objective, abs=1e-5), seed
+        proofs += result.plan.bound_by == single_level.NAME
+    assert proofs or kind is rewritable.packing  # Indicators are no use on so few tenders.
+
+
 def test_scip_serves_where_highs_cannot_be_stopped(monkeypatch):
     monkeypatch.setattr(sliced, "_highs_core", lambda: None)
     case = pricing.siting(np.random.default_rng(1), 10, 20)

@@ -58,7 +58,7 @@ def compare(kind, seed):
         (rewritable.network, {"dualise and combine", "strong duality"}),
         (rewritable.packing, {"dualise and combine", "strong duality", "pairs"}),
         (rewritable.lists, {"closest assignment", "strong duality"}),
-        (rewritable.prices, {"prices by strong duality", "dualise and combine"}),
+        (rewritable.prices, {"linear bills", "dualise and combine"}),
         (rewritable.by_hand, {"dualise and combine", "strong duality"}),
     ],
 )

@@ -28,7 +28,9 @@ def disguised(problem, random):
         row_upper=ends[1],
         follower_rows=problem.follower_rows[rows][order],
         leader_objective=flips[0] * problem.leader_objective[columns],
-        follower_objective=flips[1] * 5 * problem.follower_objective[columns],
+        follower_objective=flips[1]
+        * random.choice([5, 3000])
+        * problem.follower_objective[columns],
         leader_sense=senses[0],
         follower_sense=senses[1],
         **{k: getattr(problem, k)[columns] for k in ("lower", "upper", "integer")},
@@ -126,9 +128,9 @@ def lists(random):
     return finish(model, random, x, [v for y in everyone for v in y], gain)
 
 
-def prices(random):
+def prices(random, kind=mip.INTEGER):
     model, _, _, draw = start(random)
-    x = [model.leader.add_var(f"p{k}", lb=k, ub=draw(2, 3), var_type=mip.INTEGER) for k in range(2)]
+    x = [model.leader.add_var(f"p{k}", lb=k, ub=draw(2, 3), var_type=kind) for k in range(2)]
     amount = draw(1, 2)
     if random.random() < 0.5:
         y = arcs_of(model, random, 4, amount, ub=amount + draw(0, 1))
@@ -153,6 +155,26 @@ def by_hand(random):
         gain += draw(-4, 4) * z
         helpers.append(z)
     return finish(model, random, x, y + helpers, gain)
+
+
+def continuous_prices(random):
+    return prices(random, mip.CONTINUOUS)
+
+
+def market(random):
+    """The leader's objective holds duals, one of them of a constraint that the tender moves."""
+    model, x, switch, draw = start(random)
+    y = [model.follower.add_var(ub=draw(2, 5)) for _ in range(4)]
+    model.follower += sum(y) == draw(3, 6) + switch(), "balance"
+    model.follower += -y[0] - y[1] >= -draw(1, 3) - 2 * switch(), "line"
+    model.follower += y[2] <= draw(1, 4) * switch()
+    cost, sign = sum(draw(1, 9) * v for v in y), int(random.choice([1, -1]))
+    (model.follower.minimize if sign > 0 else model.follower.maximize)(sign * cost)
+    duals = [sign * model.follower.dual(name) for name in ("balance", "line")]
+    model.leader += duals[0] <= 20
+    model.leader += duals[0] >= -20
+    model.leader.minimize(sum(draw(-3, 3) * v for v in [*x, *y, duals[0]]) + draw(0, 2) * duals[1])
+    return model.problem()
 
 
 KINDS = (network, packing, lists, prices, by_hand)
