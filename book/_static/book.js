@@ -5,17 +5,20 @@
   const NARROW = matchMedia("(max-width: 767px)");
   // A cell with more letters than this holds prose, which needs a wider column than its longest word.
   const PROSE_LETTERS = 40;
+  // A formula of no more symbols than this is not worth a break.
+  const SHORT_SYMBOLS = 5;
 
   /** Cut an inline formula into parts. As in TeX, one ends at a relation or a binary operator. */
   function cutIntoParts({ display, typesetRoot }) {
     const formula = typesetRoot?.querySelector("mjx-math");
     if (display || !formula || formula.querySelector("mjx-part")) return;
+    const long = formula.children.length > SHORT_SYMBOLS;
     let part = null;
     for (const symbol of [...formula.children]) {
       part ??= formula.appendChild(document.createElement("mjx-part"));
       part.append(symbol);
       // MathJax gives those operators these spaces. The last kind is a comma.
-      if (symbol.matches('mjx-mo:is([space="3"], [space="4"], :has(> .mjx-c2C))')) part = null;
+      if (long && symbol.matches('mjx-mo:is([space="3"], [space="4"], :has(> .mjx-c2C))')) part = null;
     }
   }
 

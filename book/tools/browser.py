@@ -17,9 +17,9 @@ from playwright.sync_api import Browser, Page, Playwright, sync_playwright
 from .cores import cores
 from .errors import BookError
 
-#: The names under which each browser may be on the PATH.
+#: The names under which each browser may be on the PATH. The headless shell does least work.
 _PROGRAMS = {
-    "chromium": ("chromium", "chromium-browser", "google-chrome"),
+    "chromium": ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"),
     "firefox": ("firefox", "firefox-esr"),
 }
 _PROBE = Path(__file__).with_name("probe.js").read_text("utf-8")
@@ -113,7 +113,7 @@ def open_site(site: Path, browser: str = "chromium") -> Iterator[Tab]:
 def _launch(playwright: Playwright, browser: str) -> Browser:
     """Start the browser that is installed, without animations and unable to look up any host."""
     variable = f"BILEVEL_{browser.upper()}"
-    names = [os.environ.get(variable, browser), *_PROGRAMS[browser]]
+    names = [os.environ.get(variable, ""), *_PROGRAMS[browser]]
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         raise BookError(f"this needs {browser} on PATH, or its path in {variable}")
     if browser == "firefox":
@@ -133,7 +133,7 @@ def _launch(playwright: Playwright, browser: str) -> Browser:
         return playwright.firefox.launch(
             channel="moz-firefox", executable_path=program, firefox_user_prefs=settings
         )
-    flags = ["--disable-gpu", "--disable-quic"]
+    flags = ["--disable-gpu", "--disable-quic", "--font-render-hinting=none"]
     flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     return playwright.chromium.launch(executable_path=program, args=flags)
 
