@@ -4,6 +4,7 @@ import ast
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -66,10 +67,14 @@ def _misread(copy: Copy) -> str | None:
 
 
 def _run(copies: list[Copy], files: dict[str, str]) -> Iterator[str]:
+    if not (commands := list(_commands(copies))):
+        return
     with tempfile.TemporaryDirectory() as folder:
+        # The recorded results stand in for those of a reader who has run `make reproduce`.
+        shutil.copytree(_ROOT / "data" / "results", Path(folder, "reruns", "results"))
         for name, text in files.items():
             Path(folder, Path(name).name).write_text(text + "\n", "utf-8")
-        for shown, arguments, statuses in _commands(copies):
+        for shown, arguments, statuses in commands:
             done = subprocess.run(
                 [sys.executable, *arguments],
                 cwd=folder,
