@@ -42,6 +42,8 @@ parts:
       - file: notebooks/case_interdiction
       - file: notebooks/case_siting
       - file: notebooks/case_paths
+      - file: notebooks/case_energy
+      - file: notebooks/case_competition
   - caption: Reference
     chapters:
       - file: book/install

@@ -7,9 +7,8 @@
 #
 # The control room would not stand still. After any failure it reroutes the water to deliver as much
 # as it can. So we invent an adversary who breaks pipes knowing that this will happen. That is
-# *network interdiction*, one of the applications that the paper names. We first model it and compare
-# the answer with the company's ranking. We then build a small exact algorithm by hand, and finally
-# try the paper's method.
+# *network interdiction*, one of the applications that the paper names. We model it, compare the
+# answer with the company's ranking, see what proves it, and try the paper's method.
 
 # %% [markdown]
 # **What you will learn.**
@@ -26,7 +25,7 @@ import mip
 import numpy as np
 
 from bilevel_lib import BilevelModel, relax, respond, solve
-from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
+from bilevel_lib.booktools import COLORS, WIDTH, number, say, show
 
 # %% [markdown]
 # ## The model
@@ -83,6 +82,7 @@ def broken(point):
 
 worst = solve(outage(2), progress=False)
 print(worst.status, "supply", worst.objective, "after the failure of", *broken(worst))
+worst.plan
 
 # %% [markdown]
 # ## One pipe at a time
@@ -115,10 +115,7 @@ assert worst.objective < supply(greedy) and first not in broken(worst)
 # %%
 say(f"""The intact network delivers {number(supply([]))}. The worst single failure is {first}, which
 leaves {number(supply([first]))}, and the worst addition to it leaves {number(supply(greedy))}. But the
-worst pair, {one} and {other}, leaves only {number(worst.objective)}, and {first} is not in it. Alone,
-{one} costs {number(supply([]) - supply([one]))} and {other} costs
-{number(supply([]) - supply([other]))}, because each covers for the other. Together they cost
-{number(supply([]) - worst.objective)}.""")
+worst pair, {one} and {other}, leaves only {number(worst.objective)}, and {first} is not in it.""")
 
 # %% tags=["hide-input"]
 places = {"R": (0, 0), "A": (1.1, 1.3), "B": (1.1, 0), "C": (1.7, -1.5)}
@@ -149,25 +146,18 @@ show(
 )
 
 # %% [markdown]
-# [Figure](#fig-pipes) shows the reason. The two upper pipes out of the reservoir are wide, and either
-# can carry most of what the junctions behind them can pass on. Neither looks critical until both are
-# gone.
+# [Figure](#fig-pipes) shows the reason: either of the two wide pipes out of the reservoir can carry
+# most of what the junctions behind them pass on.
 #
-# ## Why the relaxation is useless
+# ## Where a proof comes from
 #
 # An exact method needs a lower bound on the leader's objective, and the usual one comes from the
-# high-point relaxation. There the leader chooses the flow too, and it simply sends no water.
-
-# %%
-relax(outage(2)).objective
+# high-point relaxation. There the leader chooses the flow too, and it simply sends no water, so the bound
+# is 0. That is typical of interdiction games. Fortunately each flow that we have seen tells us something
+# about $\varphi$ at *every* tender.
 
 # %% tags=["hide-cell"]
 assert relax(outage(2)).objective == 0
-
-# %% [markdown]
-# That is typical of interdiction games. All that matters is in the constraint $g(y) \ge \varphi(x)$,
-# which says that the follower does its best, and the relaxation drops it. Fortunately each flow that
-# we have seen tells us something about $\varphi$ at *every* tender.
 
 # %% [markdown] label="prop-surviving-flow"
 # **Proposition (What survives of a flow).** Let $\hat y$ be any feasible flow in the intact network,
@@ -183,45 +173,11 @@ assert relax(outage(2)).objective == 0
 # most $\sum_a \hat y_a x_a$.
 
 # %% [markdown]
-# Each response of the follower thus gives a *linear* lower bound on $\varphi$. The bound is exact at
-# the tender that prompted it, since that response puts no flow on a broken pipe. This suggests an
-# algorithm, which starts from the intact network.
-#
-# 1. Ask the follower for its flow at the present tender, and add the bound that this flow gives.
-# 2. Move to the tender at which the largest of the bounds so far is least. That least value is a
-#    lower bound on the optimum.
-# 3. Stop if it has reached the least supply seen. Otherwise go back to step 1.
-
-# %%
-tenders = np.array([np.isin(list(pipes), pair) for pair in combinations(pipes, 2)])
-bounds = np.zeros(len(tenders))  # for each pair, the best lower bound on its supply
-tender, least_seen, rounds = np.zeros(len(pipes)), np.inf, []
-while bounds.min() < least_seen - 1e-9:
-    point = respond(any_outage, tender)
-    flow = np.array([point.values[f"y_{a}"] for a in range(len(pipes))])
-    bounds = np.maximum(bounds, point.objective - tenders @ flow)
-    tender, least_seen = tenders[bounds.argmin()], min(least_seen, point.objective)
-    rounds.append((", ".join(broken(point)) or "none", least_seen, bounds.min()))
-
-assert least_seen == worst.objective  # the same optimum as the library's
-
-# %% tags=["hide-input"]
-table(
-    [
-        dict(zip(("failures tried", "least supply seen", "lower bound"), entry, strict=True))
-        for entry in rounds
-    ],
-    label="tab-pipe-cuts",
-    caption="The rounds of the algorithm. Each solves the follower's problem once.",
-)
-
-# %%
-say(f"""Down [Table](#tab-pipe-cuts), the least supply seen never rises and the lower bound never
-falls. They meet after {len(rounds)} rounds, which settles all {len(tenders)} pairs.""")
-
-# %% [markdown]
-# We did step 2 by looking at every pair. For a larger problem that step is a small integer program.
-# Bounds of this kind are called *interdiction cuts*.
+# Each response thus gives a *linear* lower bound on $\varphi$, called an *interdiction cut*. It is exact
+# at the tender that prompted it, since that response puts no flow on a broken pipe. An exact method moves
+# to the tender at which the largest cut is least, adds the cut of its response, and stops when that least
+# value reaches the least supply seen. [A later case](#case-competition) carries out such rounds. Since
+# this follower solves an LP, `solve` can also [put its dual in its place](#sec-own-single-level).
 #
 # ## The paper's method
 #
@@ -231,40 +187,19 @@ falls. They meet after {len(rounds)} rounds, which settles all {len(tenders)} pa
 # ten samples, since with many more it would simply see every pair, and we run it with four seeds.
 
 # %%
-learned = {
-    kind: [
-        solve(outage(2), kind, samples=10, iterations=2, seed=seed, progress=False)
-        for seed in range(4)
-    ]
+learned = [
+    solve(outage(2), kind, samples=10, iterations=2, seed=seed, progress=False)
     for kind in ("gnn", "isnn")
-}
-every = learned["gnn"] + learned["isnn"]
-
-# %% tags=["hide-input"]
-assert all(run.objective >= worst.objective - 1e-6 for run in every)
-hits = [run for run in every if run.objective < worst.objective + 1e-6]
-by_network = sum(run.history[-1].source == "network" for run in hits)
-credit = "The neural network is never the first to propose it, so it takes a lucky sample."
-if by_network:
-    credit = f"The neural network, and not a lucky sample, proposes it in {by_network} of them."
-neurons = max(run.iterations[-1].neurons for run in every)
-table(
-    [
-        {"network": kind.upper()}
-        | {
-            f"seed {s}": f"{number(r.objective)} ({r.history[-1].source})"
-            for s, r in enumerate(runs)
-        }
-        for kind, runs in learned.items()
-    ],
-    label="tab-pipes-learned",
-    caption="The least supply that the paper's method found, and what proposed that tender.",
-)
+    for seed in range(4)
+]
+hits = [run.history[-1].source for run in learned if run.objective < worst.objective + 1e-6]
+neurons = max(run.iterations[-1].neurons for run in learned)
 
 # %%
-say(f"""In [Table](#tab-pipes-learned) the method finds the worst pair in {len(hits) or "none"} of its
-{len(every)} runs. {credit} For so few samples the paper's size rule gives at most {neurons} neurons. Such a small network is close to an
-affine function, and an affine function can only rank pipes one at a time.""")
+say(f"""The method finds the worst pair in {len(hits) or "none"} of its {len(learned)} runs, and the
+network is the first to propose it in {hits.count("network") or "none"} of them. For so few samples the
+paper's size rule gives at most {neurons} neurons. Such a small network is close to an affine function,
+which can only rank pipes one at a time.""")
 
 # %% [markdown]
 # A miss matters more here than in most problems. A heuristic adversary can only *understate* the
@@ -282,10 +217,8 @@ affine function, and an affine function can only rank pipes one at a time.""")
 # ## Further reading
 #
 # @wood1993deterministic shows that this problem is NP-hard, and turns it into a single integer
-# program by LP duality, as [`solve` does](#sec-own-single-level) above.
-# [The last case study](#case-paths) derives such a program for shortest paths.
-# @fischetti2019interdiction build a branch-and-cut method on interdiction cuts, for followers such as
-# the knapsack of [Exercise](#ex-pipes-knapsack). @smith2020survey survey network interdiction.
+# program by LP duality. @fischetti2019interdiction build a branch-and-cut method on interdiction cuts.
+# @smith2020survey survey network interdiction.
 #
 # ## Exercises
 
@@ -330,81 +263,3 @@ guaranteed = {pipe: solve(outage(2, [pipe]), progress=False).objective for pipe 
 assert max(guaranteed.values()) > worst.objective == solve(outage(2, [first])).objective
 assert guaranteed[one] == guaranteed[other]  # either pipe of the pair will do
 guaranteed
-
-# %% [markdown] label="ex-pipes-series"
-# **Exercise (Series and parallel).** *Difficulty: medium.* For two pipes $a$ and $b$, compute
-# $\varphi(\{a, b\}) - \varphi(\{a\}) - \varphi(\{b\}) + \varphi(\emptyset)$, where the sets are the
-# broken pipes. Try RA with RB, and RC with CT. Is $\varphi$ [supermodular](#def-supermodular)?
-#
-# ```python
-# differences = [... for a, b in [("RA", "RB"), ("RC", "CT")]]
-# ```
-
-# %% [markdown]
-# **Hint.** The function `supply` takes a list of broken pipes. For a supermodular function this
-# difference is never negative.
-
-# %% [markdown]
-# **Solution.** For the parallel pipes the difference is negative: the second failure hurts more than
-# it would alone. For the two pipes in series it is positive: the second failure adds nothing. Both
-# signs occur, so neither $\varphi$ nor $-\varphi$ is supermodular.
-
-# %%
-differences = [
-    supply([a, b]) - supply([a]) - supply([b]) + supply([]) for a, b in [("RA", "RB"), ("RC", "CT")]
-]
-assert differences[0] < 0 < differences[1]  # both signs occur
-differences
-
-# %% [markdown] label="ex-pipes-knapsack"
-# **Exercise (Knapsack interdiction).** *Difficulty: medium.* A repair van carries 10 kg. Six spare
-# parts weigh 6, 5, 5, 4, 2 and 1 kg, and would avert losses of 12, 9, 9, 6, 3 and 1. Two parts turn out
-# to be out of stock, and the crew loads the best of the rest. Which two are the worst to be without?
-# Check your model by trying every case.
-#
-# ```python
-# weight, worth = np.array([6, 5, 5, 4, 2, 1]), np.array([12, 9, 9, 6, 3, 1])
-# van = BilevelModel()
-# missing = van.leader.add_var_tensor(6, "missing", var_type=mip.BINARY)
-# loaded = van.follower.add_var_tensor(6, "loaded", var_type=mip.BINARY)
-# ...
-# ```
-
-# %% [markdown]
-# **Hint.** The model has the shape of `outage`, with every capacity equal to 1 and a limit on the
-# weight in place of the junctions.
-
-# %% [markdown]
-# **Solution.** The follower's constraint `loaded <= 1 - missing` blocks what is out of stock. It would
-# also be right to leave that out and let both levels use the objective
-# `worth @ ((1 - missing) * loaded)`, in which a missing part is worth nothing.
-
-# %%
-weight, worth = np.array([6, 5, 5, 4, 2, 1]), np.array([12, 9, 9, 6, 3, 1])
-
-
-def shortage(with_product):
-    van = BilevelModel()
-    missing = van.leader.add_var_tensor(6, "missing", var_type=mip.BINARY)
-    loaded = van.follower.add_var_tensor(6, "loaded", var_type=mip.BINARY)
-    averted = worth @ ((1 - missing) * loaded if with_product else loaded)
-    van.leader.minimize(averted)
-    van.leader += missing.sum() <= 2
-    van.follower.maximize(averted)
-    van.follower += weight @ loaded <= 10
-    if not with_product:
-        van.follower += loaded <= 1 - missing
-    return solve(van.problem(), progress=False)
-
-
-loads = [list(c) for r in range(7) for c in combinations(range(6), r) if sum(weight[[*c]]) <= 10]
-by_hand = min(
-    max(sum(worth[load]) for load in loads if not set(load) & set(pair))
-    for pair in combinations(range(6), 2)
-)
-assert shortage(False).objective == shortage(True).objective == by_hand  # all three agree
-out_of_stock = [j for j in range(6) if shortage(False).values[f"missing_{j}"]]
-
-# %%
-say(f"""It is worst to lack the part of {weight[out_of_stock[0]]} kg together with one of
-{weight[out_of_stock[1]]} kg. The crew can then avert losses of only {number(by_hand)}.""")

@@ -6,10 +6,8 @@
 # where the checkpoints are before setting out. Where should they go, to make the fastest route as
 # slow as possible?
 #
-# This is *shortest-path interdiction* [@israeli2002shortest]. In
-# [the water network](#case-interdiction) the leader took options away from the follower. Here every
-# route stays open and the leader changes what it costs, so the tender stands in the follower's
-# *objective*.
+# This is *shortest-path interdiction* [@israeli2002shortest]. Every route stays open and the leader
+# changes what it costs, so the tender stands in the follower's *objective*.
 
 # %% [markdown]
 # **What you will learn.**
@@ -19,14 +17,12 @@
 # - How LP duality turns this game into one ordinary integer program.
 
 # %%
-from itertools import combinations
-
 import matplotlib.pyplot as plt
 import mip
 import numpy as np
 
 from bilevel_lib import BilevelModel, respond, solve
-from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
+from bilevel_lib.booktools import COLORS, WIDTH, number, say, show
 
 # %% [markdown]
 # ## The model
@@ -80,46 +76,27 @@ def chosen(point, name):
     return [road for a, road in enumerate(roads) if point.values[f"{name}_{a}"] > 0.5]
 
 
-best = solve(checkpoints(4), progress=False)
+problem = checkpoints(4)
+best = solve(problem, progress=False)
 print(best.status, best.objective, "hours, with checkpoints on", *chosen(best, "x"))
-
-# %% [markdown]
-# The network is small enough to check this without any solver. We list every route, and try every
-# set of four roads against them all.
-
-
-# %%
-def routes_from(place):
-    if place == "T":
-        return [[]]
-    return [[road, *rest] for road in roads if road[0] == place for rest in routes_from(road[1])]
-
-
-routes = np.array([np.isin(roads, route) for route in routes_from("S")])
-
-
-def fastest(checked):
-    return (routes @ (hours + delay * np.isin(roads, checked))).min()
-
-
-# The solver's optimum is the best of all the plans.
-assert best.status == "optimal" and best.objective == max(map(fastest, combinations(roads, 4)))
 
 # %% [markdown]
 # ## One checkpoint at a time
 #
 # A natural plan is *greedy*: put each checkpoint where it adds most to the fastest time, given the
 # checkpoints so far. If several roads are equally good, we take the first in the list.
+# [`respond`](#bilevel_lib.respond) gives the smuggler's route under any plan.
+
 
 # %%
+def fastest(checked):
+    return round(respond(problem, np.isin(roads, checked)).objective)
+
+
 greedy = []
 for _ in range(4):
     free = [road for road in roads if road not in greedy]
     greedy.append(max(free, key=lambda road: fastest([*greedy, road])))
-print(fastest(greedy), "hours, with checkpoints on", *greedy)
-
-# %% [markdown]
-# [`respond`](#bilevel_lib.respond) gives the smuggler's route under each plan.
 
 # %% tags=["hide-input"]
 position = {"S": (0, 0), "A": (1, 1), "B": (1, -1), "C": (2, 0)}
@@ -127,8 +104,7 @@ position |= {"D": (3, 1), "E": (3, -1), "T": (4, 0)}
 plans = {"no checkpoint": [], "greedy": greedy, "optimal": chosen(best, "x")}
 fig, axes = plt.subplots(1, 3, figsize=(WIDTH, 2.5))
 for ax, (title, checked) in zip(axes, plans.items(), strict=True):
-    point = respond(checkpoints(4), np.isin(roads, checked))
-    assert np.isclose(point.objective, fastest(checked))
+    point = respond(problem, np.isin(roads, checked))
     for road, time in zip(roads, hours + delay * np.isin(roads, checked), strict=True):
         ends, used = np.array([position[v] for v in road]), road in chosen(point, "y")
         ax.plot(*ends.T, color=COLORS["blue" if used else "light"], lw=4 if used else 2)
@@ -154,18 +130,14 @@ show(
 )
 
 # %% tags=["hide-cell"]
-on_route = routes @ np.isin(roads, chosen(best, "x"))
-assert (on_route == 1).all() and fastest(greedy) < best.objective
-three = max(map(fastest, combinations(chosen(best, "x"), 3)))
-assert three < fastest(greedy[:3])
+assert best.status == "optimal" and fastest(greedy) < best.objective
+assert chosen(best, "x") == ["AC", "BC", "AD", "BE"]
 
 # %%
 say(f"""Without checkpoints the trip takes {number(fastest([]))} hours. The greedy plan raises that to
 {number(fastest(greedy))}, and the optimal plan to {number(best.objective)}. In
 [Figure](#fig-paths) the optimal checkpoints form a wall across the hills, which every route must
-pass. A wall with a gap is worth little: the best three of its four checkpoints give only
-{number(three)} hours, against {number(fastest(greedy[:3]))} for the first three greedy ones. So a
-method that judges one checkpoint at a time does not build it.""")
+pass. A wall with a gap is worth little, so the greedy plan never builds it.""")
 
 # %% [markdown]
 # ## One level instead of two
@@ -190,79 +162,30 @@ method that judges one checkpoint at a time does not build it.""")
 # %% [markdown]
 # Customs maximises over $x$ a quantity that is itself a maximum over $\pi$. It can do both at once,
 # and the products have gone, because $x$ now stands on the right of a constraint. The result is an
-# ordinary integer program, which we write in plain python-mip.
+# ordinary integer program. `solve` [found it by itself](#sec-own-single-level), and calls the step
+# "dualise and combine".
 
 # %%
-single = mip.Model(solver_name=mip.CBC)
-single.verbose = 0
-x = [single.add_var(var_type=mip.BINARY) for _ in roads]
-arrival = {place: single.add_var() for place in places}
-single += arrival["S"] == 0
-single += mip.xsum(x) <= 4
-for a, (tail, head) in enumerate(roads):
-    single += arrival[head] - arrival[tail] <= hours[a] + delay[a] * x[a]
-single.objective = mip.maximize(arrival["T"])
-single.optimize()
-
-assert np.isclose(single.objective_value, best.objective)  # two methods, one optimum
+best.plan
 
 # %% [markdown]
-# It reaches the same optimum as the bilevel model.
-# `solve` finds [this shortcut](#sec-own-single-level) by itself, and so proves the optimum on a large
-# network too. It needs the leader to care about the follower's optimal *value* alone, and to oppose
-# it. Once customs cares which route the smuggler takes, as in [Exercise](#ex-paths-village), the
-# program must hold the route as well as the dual.
+# This shortcut needs the leader to care about the follower's optimal *value* alone, and to oppose it.
+# Once customs cares which route is taken, as in [Exercise](#ex-paths-village), the program must hold
+# the route as well as the dual.
 #
-# ## The shape of the value function
-#
-# In this book the follower maximises, so the value function is $\varphi = -\tau$. Each route $y$ gives
-# a function $-\sum_a (\ell_a + d_a x_a) y_a$ that is affine in $x$, and $\varphi$ is the largest of them.
-# A maximum of affine functions is convex. The same argument applies whenever the tender changes only
-# the coefficients of the follower's objective, and does so linearly. An ISNN is
-# [convex too](#prop-isnn-convex), so its sign rules suit such problems.
-#
-# Convex does not mean [supermodular](#def-supermodular). To test that, we take two roads and compare
-# the delay from checkpoints on both with the sum of the delays from each alone.
-
-# %%
-pairs = {"side by side": ["SA", "SB"], "one after the other": ["SA", "AC"]}
-added = {
-    name: [fastest(checked) - fastest([]) for checked in ([first], [second], [first, second])]
-    for name, (first, second) in pairs.items()
-}
-
-# %% tags=["hide-input"]
-excess = [both - one - other for one, other, both in added.values()]
-assert excess[0] > 0 > excess[1]
-table(
-    [
-        {"roads": f"{' and '.join(pairs[name])}, {name}"}
-        | dict(zip(("first alone", "second alone", "both"), map(int, delays), strict=True))
-        for name, delays in added.items()
-    ],
-    label="tab-paths-pairs",
-    caption="The hours that checkpoints on one or both of two roads add to the fastest route.",
-)
-
-# %% [markdown]
-# In [Table](#tab-paths-pairs), two checkpoints side by side add more than the sum of their parts,
-# because each slows the way round the other. Two on the same route add less, because the smuggler
-# avoids both with one detour. Both signs occur, so $\varphi$ is neither supermodular nor submodular.
+# The value function $\varphi = -\tau$ is a maximum of affine functions, one for each route, so it is
+# convex, [like an ISNN](#prop-isnn-convex).
 #
 # ## Summary
 #
-# - A leader who changes the follower's costs gives products of the tender and the follower's
-#   variables. You can write them directly.
+# - A tender in the follower's costs gives products, which you can write directly.
 # - Checkpoints work together, so the greedy plan can be far from the best.
 # - If the objectives are opposed and the follower solves an LP, duality gives a single-level program.
-# - A tender that changes only the follower's costs, and does so linearly, gives a convex value function.
 #
 # ## Further reading
 #
-# @israeli2002shortest derive the single-level program, and a decomposition for large networks on
-# which [Exercise](#ex-paths-routes) is modelled. @smith2020survey survey the variants. In the
-# toll-setting problem of @labbe1998bilevel the leader also changes the costs of roads, but wants
-# revenue instead of delay.
+# @israeli2002shortest derive the single-level program, and a decomposition for large networks.
+# @smith2020survey survey the variants. @labbe1998bilevel let the leader set tolls for revenue.
 #
 # ## Exercises
 
@@ -328,48 +251,3 @@ def spare_village(attraction):
 hopeful, careful = spare_village(0), spare_village(0.1)
 assert (len(hopeful), len(careful)) == (1, 2)  # the tie saves one checkpoint
 hopeful, careful
-
-# %% [markdown] label="ex-paths-routes"
-# **Exercise (Routes on demand).** *Difficulty: hard.* A large network has too many routes to list.
-# Solve the game with a list that starts empty and grows. Choose the plan that is best against the
-# listed routes, find the smuggler's fastest route under that plan, and add it. When can you stop, and
-# how many of the routes did you need?
-#
-# ```python
-# master = mip.Model(solver_name=mip.CBC)
-# master.verbose = 0
-# plan = [master.add_var(var_type=mip.BINARY) for _ in roads]
-# promised = master.add_var(ub=(hours + delay).sum())
-# master += mip.xsum(plan) <= 4
-# master.objective = mip.maximize(promised)
-# ...
-# ```
-
-# %% [markdown]
-# **Hint.** Each listed route gives one constraint: `promised` is at most the time of that route, which
-# is linear in the plan. Is `promised` an upper or a lower bound on the optimum?
-
-# %% [markdown]
-# **Solution.** The list leaves out some of the smuggler's options, so `promised` is an upper bound on
-# the optimum. The true time under the plan is a lower bound. When they meet, the plan is optimal.
-# Until then the new route is faster than every listed one, so it is not on the list, and the loop must
-# end.
-
-# %%
-master = mip.Model(solver_name=mip.CBC)
-master.verbose = 0
-plan = [master.add_var(var_type=mip.BINARY) for _ in roads]
-promised = master.add_var(ub=(hours + delay).sum())
-master += mip.xsum(plan) <= 4
-master.objective = mip.maximize(promised)
-listed = 0
-while True:
-    master.optimize()
-    reply = respond(checkpoints(4), [round(bit.x) for bit in plan])
-    if reply.objective >= promised.x - 1e-6:
-        break
-    route = [roads.index(road) for road in chosen(reply, "y")]
-    master += promised <= mip.xsum(hours[a] + delay[a] * plan[a] for a in route)
-    listed += 1
-assert np.isclose(reply.objective, best.objective)  # the bounds meet at the optimum
-print(listed, "of", len(routes), "routes")

@@ -10,7 +10,7 @@
 # plan that ignores the drivers' choice goes wrong. Charging stations [@li2022public] and facility
 # location [@qi2021sequential] are among the applications that the paper names; our model is a much
 # simpler one, with numbers that we made up to show the effect. After solving it, we let the city set
-# a price as well. We then use the model to ask what kind of value function an ISNN learns well.
+# a price as well, and then try the paper's method.
 
 # %% [markdown]
 # **What you will learn.**
@@ -18,7 +18,7 @@
 # - How to model a siting problem in which the two objectives mostly agree.
 # - Why opening a station can make the city worse off even if it is free.
 # - How a fee that the leader chooses can bring the two levels together.
-# - How to test whether a value function is supermodular, and whether the ISNN cares.
+# - Why substitutes make a value function submodular, and why the ISNN does not care.
 
 # %%
 import matplotlib.pyplot as plt
@@ -26,8 +26,8 @@ import mip
 import numpy as np
 
 from bilevel_lib import BilevelModel, relax, respond, solve
-from bilevel_lib.booktools import COLORS, MARKERS, WIDTH, number, say, show, table
-from bilevel_lib.networks import is_supermodular, second_differences, train
+from bilevel_lib.booktools import COLORS, WIDTH, number, say, show
+from bilevel_lib.networks import is_supermodular
 
 # %% [markdown]
 # ## The model
@@ -71,8 +71,7 @@ letters, n = np.array(list("ABCDEFGH")), len(sites)
 # \sum_{i,j} q_i (u_{ij} - e_j)\, y_{ij} - \sum_j c_j x_j.
 # $$
 #
-# The function below returns the model together with two expressions that we will want
-# again. The *load* of a site is its number of charges a day.
+# The *load* of a site is its number of charges a day.
 
 
 # %%
@@ -93,10 +92,14 @@ def built(point):
 
 
 problem = siting()[0].problem()
-plan = solve(problem, progress=False)
-print(plan.status, "value", round(plan.objective, 1), "with the sites", *letters[built(plan)])
+best = solve(problem, progress=False)
+print(best.status, "value", round(best.objective, 1), "with the sites", *letters[built(best)])
+best.plan
 
 # %% [markdown]
+# The proof needed no duals. Each district takes its best open site, which
+# [closest-assignment constraints](#sec-own-single-level) can say directly.
+#
 # ## The planner who assigns the drivers
 #
 # An ordinary facility-location model chooses the sites *and* says who goes where. That is the
@@ -107,18 +110,18 @@ on_paper = relax(problem)
 in_practice = respond(problem, on_paper.x)
 
 # %% tags=["hide-cell"]
-assert plan.status == "optimal" and in_practice.objective < plan.objective < on_paper.objective
-(extra,) = letters[built(on_paper) & ~built(plan)]
-assert extra in "CD" and not built(plan)[grid_cost > 1].any()
+assert best.status == "optimal" and in_practice.objective < best.objective < on_paper.objective
+(extra,) = letters[built(on_paper) & ~built(best)]
+assert extra in "CD" and not built(best)[grid_cost > 1].any()
 
 # %%
 say(f"""On paper that plan is worth {number(on_paper.objective, ".0f")} a day. In practice it is worth
 {number(in_practice.objective, ".0f")}. It adds the cheap central site {extra} for the few districts
 that the planner means to send there, but [Figure](#fig-chargers) shows more drivers finding it the
-nearest. The bilevel plan leaves it out and gets {number(plan.objective, ".0f")}.""")
+nearest. The bilevel plan leaves it out and gets {number(best.objective, ".0f")}.""")
 
 # %% tags=["hide-input"]
-cases = {"assigned, on paper": on_paper, "assigned, in practice": in_practice, "bilevel": plan}
+cases = {"assigned, on paper": on_paper, "assigned, in practice": in_practice, "bilevel": best}
 fig, axes = plt.subplots(1, 3, figsize=(WIDTH, 3.1), sharey=True)
 for ax, (title, point) in zip(axes, cases.items(), strict=True):
     for i, j in np.ndindex(utility.shape):
@@ -158,9 +161,7 @@ show(
 # old grid, a multiple of 0.5 from 0 to 1.5. The fee only moves money within the city, so the city's own
 # objective stays as it was. The drivers' objective loses the fee times the load on those sites, which is
 # [a product](#sec-own-products) of an integer variable of the leader with a bounded quantity.
-#
-# The library adds helper variables for each *variable* in a product. We keep them few by giving the
-# load on the old grid a variable of its own. Its upper bound follows from the constraints.
+# We give that load a variable of its own, which keeps the product small.
 
 # %%
 priced, benefit, load = siting()
@@ -172,146 +173,38 @@ with_fee = solve(priced.problem(), progress=False)
 
 # %% tags=["hide-cell"]
 assert with_fee.status == "optimal" and built(with_fee)[letters == extra].all()
-assert plan.objective + 1 < with_fee.objective
+assert best.objective + 1 < with_fee.objective
 assert np.isclose(with_fee.objective, on_paper.objective)
 
 # %%
 say(f"""The city sets a fee of {number(0.5 * with_fee.values["steps"])}, and now it does build site
-{extra}. Its value rises from {number(plan.objective, ".0f")} to {number(with_fee.objective, ".0f")},
+{extra}. Its value rises from {number(best.objective, ".0f")} to {number(with_fee.objective, ".0f")},
 which is all that the planner who assigns the drivers could promise. The fee shows the
 drivers the cost that they did not see, so those with a good alternative go elsewhere.""")
 
 # %% [markdown]
-# ## Is φ supermodular?
+# ## The paper's method
 #
 # We return to the model without a fee. The paper motivates its ISNN by the many bilevel programs whose
 # value function is [supermodular](#def-supermodular), which means that each bit is worth more when
 # others are already on. Is ours? Each district goes to its best open site, so
 # $\varphi(x) = \sum_i q_i \max_j u_{ij} x_j$. Eight bits are few enough to compute this at every
-# tender. We call it the commuters' function, and test both it and its negative.
+# tender, and to test both it and its negative.
 
 # %%
 tenders = np.indices((2,) * n).reshape(n, -1).T
-commuters = (tenders[:, None] * utility).max(axis=2) @ demand
-is_supermodular(commuters), is_supermodular(-commuters)
+phi = (tenders[:, None] * utility).max(axis=2) @ demand
+is_supermodular(phi), is_supermodular(-phi)
 
 # %% tags=["hide-cell"]
 for k in range(0, 2**n, 37):
-    assert np.isclose(commuters[k], respond(problem, tenders[k]).follower_objective)
-assert not is_supermodular(commuters) and is_supermodular(-commuters)
+    assert np.isclose(phi[k], respond(problem, tenders[k]).follower_objective)
+assert not is_supermodular(phi) and is_supermodular(-phi)
 
 # %% [markdown]
 # Its negative is supermodular, so $\varphi$ is *submodular*. Stations are substitutes: a new one gives
 # a district only what it offers beyond the best that is open already, and that shrinks as more open.
-#
-# For a supermodular $\varphi$ we need complements. Suppose that the stations served lorries instead,
-# and that a round trip between two sites less than 4 km apart needs a charger at *both* ends. The
-# hauliers then earn $\sum_{j<k} v_{jk} x_j x_k$, which is supermodular. We take $v_{jk}$ to be the
-# length of the trip, or zero if it is too long.
-#
-# Those two functions differ in much besides supermodularity, so for a fair comparison each gets a twin. Negating the commuters' function
-# makes it supermodular. Relabelling every other bit of the lorries', so that 1 means "not built"
-# there, makes it neither supermodular nor submodular.
-
-# %%
-apart = np.linalg.norm(sites[:, None] - sites, axis=2)
-trips = np.triu(apart * (apart < 4))
-lorries = ((tenders @ trips) * tenders).sum(axis=1)
-flipped = np.where(np.arange(n) % 2 == 0, 1 - tenders, tenders)
-relabelled = ((flipped @ trips) * flipped).sum(axis=1)
-functions = {"commuters": commuters, "commuters, negated": -commuters}
-functions |= {"lorries": lorries, "lorries, relabelled": relabelled}
-
-# %% [markdown]
-# A *second difference* says how much more one bit is worth when one other bit is switched on, with
-# the rest held fixed. We count the signs of all of them.
-
-# %% tags=["hide-input"]
-assert is_supermodular(lorries)
-assert not is_supermodular(relabelled) and not is_supermodular(-relabelled)
-table(
-    [
-        {
-            r"$\varphi$": name,
-            "positive": np.mean(second_differences(values) > 1e-9),
-            "negative": np.mean(second_differences(values) < -1e-9),
-            "supermodular": is_supermodular(values),
-        }
-        for name, values in functions.items()
-    ],
-    formats={"positive": ".0%", "negative": ".0%"},
-    label="tab-siting-signs",
-    caption="""The share of the second differences that have each sign. The rest are zero.""",
-)
-
-# %% [markdown]
-# A function is supermodular when no second difference is negative. So in [Table](#tab-siting-signs)
-# each pair has one supermodular twin and one that is not.
-#
-# ## What that does for the ISNN
-#
-# If supermodularity were what helps the ISNN, it should learn the supermodular twin of each pair
-# better than the other. We give both kinds of network 16 neurons in two layers, train them on
-# half of the tenders, and measure the error on the other half. An affine fit shows what needs no
-# neuron at all.
-
-
-# %%
-def held_out_error(values, kind, seed):
-    """Root mean squared error on unseen tenders, over the standard deviation."""
-    seen, unseen = np.split(np.random.default_rng(seed).permutation(2**n), 2)
-    if kind == "affine":
-        inputs = np.column_stack([tenders, np.ones(2**n)])
-        fitted = inputs @ np.linalg.lstsq(inputs[seen], values[seen])[0]
-    else:
-        settings = {"widths": (8, 8), "rate": 0.02, "batch_size": len(seen), "seed": seed}
-        fitted = train(tenders[seen], values[seen], kind, **settings)(tenders)
-    return np.sqrt(np.mean((fitted - values)[unseen] ** 2)) / values.std()
-
-
-kinds, seeds = ("affine", "gnn", "isnn"), range(5)
-errors = {
-    (name, kind): np.array([held_out_error(values, kind, seed) for seed in seeds])
-    for name, values in functions.items()
-    for kind in kinds
-}
-
-# %% tags=["hide-input"]
-isnn = {name: np.median(errors[name, "isnn"]) for name in functions}
-# Negating changes the ISNN's error by much more than relabelling does.
-by_negating = isnn["commuters"] - isnn["commuters, negated"]
-assert by_negating > 2 * abs(isnn["lorries"] - isnn["lorries, relabelled"])
-median = {key: number(np.median(values), ".0%") for key, values in errors.items()}
-
-fig, ax = plt.subplots(figsize=(WIDTH, 3.2))
-for k, kind in enumerate(kinds):
-    at = np.arange(len(functions))[:, None] + 0.25 * (k - 1) + np.linspace(-0.06, 0.06, len(seeds))
-    heights = np.ravel([errors[name, kind] for name in functions])
-    label = kind if kind == "affine" else kind.upper()
-    ax.plot(at.ravel(), heights, MARKERS[k], color=COLORS.get(kind, COLORS["grey"]), label=label)
-shapes = ["submodular", "supermodular", "supermodular", "neither"]
-ax.set_xticks(range(4), [f"{a}\n({b})" for a, b in zip(functions, shapes, strict=True)])
-ax.set(xlabel="value function", ylabel="held-out error / spread", ylim=(0, 0.7))
-ax.legend(ncols=3)
-show(
-    fig,
-    label="fig-siting-errors",
-    caption="""Held-out error on four value functions, as a share of their spread (standard
-    deviation). Each mark is one split and one training run.""",
-    alt="""Four groups of marks, one for each function, with the errors of an affine fit, a GNN and
-    an ISNN side by side. The ISNN is worse than the GNN on the commuters and better on their
-    negation. The lorries and the relabelled lorries look alike.""",
-)
-
-# %%
-say(f"""In [Figure](#fig-siting-errors), lower is better. On the commuters the ISNN's median error is {median["commuters", "isnn"]}, and on their
-supermodular twin it is {median["commuters, negated", "isnn"]}. The GNN's are
-{median["commuters", "gnn"]} and {median["commuters, negated", "gnn"]}. On the lorries the ISNN has
-{median["lorries", "isnn"]} before relabelling and {median["lorries, relabelled", "isnn"]} after.""")
-
-# %% [markdown]
-# So the first pair seems to bear the paper out, and the second does not. The second is no accident
-# of this instance.
+# That is no reason to avoid the ISNN.
 
 # %% [markdown] label="prop-relabelling"
 # **Proposition (The ISNN cannot see supermodularity in $x$).** If an ISNN represents $\varphi$, then
@@ -322,32 +215,34 @@ supermodular twin it is {median["commuters, negated", "isnn"]}. The GNN's are
 # in every layer. No weight changes its sign, so the sign rules still hold.
 
 # %% [markdown]
-# Relabelling destroys supermodularity and leaves the ISNN's task as it was. The ISNN is supermodular
-# in its [doubled input](#sec-doubled-input), not in $x$. What its sign rules do impose on $x$ is
-# [convexity](#prop-isnn-convex), which relabelling keeps and negation does not.
-#
-# That suggests another reading of the first pair. A district's benefit is a weighted sum of terms "one of my
-# $k$ best sites is open", and each such term is $1 - \sigma(1 - x_{j_1} - \dots - x_{j_k})$. The
-# minus sign in front is one that an ISNN may not use. After negation, each term is a single ISNN
-# neuron. Before it, [the natural way](#ex-siting-one-neuron) to write the term takes $k - 1$ neurons.
-#
-# The useful question is thus whether $\varphi$ is a short sum of convex pieces. A supermodular
-# function may well be, as both of ours are, but so may one that fails the test.
-#
+# Such relabelling can destroy supermodularity, and leaves the ISNN's task as it was. The ISNN is
+# supermodular in its [doubled input](#sec-doubled-input). What its sign rules impose on $x$ is
+# [convexity](#prop-isnn-convex). We run both networks, with two iterations of ten samples.
+
+# %%
+learned = [
+    solve(problem, kind, samples=10, iterations=2, seed=seed, progress=False)
+    for kind in ("gnn", "isnn")
+    for seed in range(3)
+]
+hits = [run.history[-1].source for run in learned if run.objective > best.objective - 1e-6]
+
+# %%
+say(f"""The method finds the best plan in {len(hits) or "none"} of its {len(learned)} runs, and the network
+is the first to propose it in {hits.count("network") or "none"} of them. The two objectives nearly
+agree, so [the sampler](#sampling), which the relaxation guides, has an easy task.""")
+
+# %% [markdown]
 # ## Summary
 #
 # - Objectives need not be opposed for the two levels to matter. One cost that the follower does not
 #   see is enough.
 # - The relaxation's tender, judged by the follower's real response, can be well short of the optimum.
-# - Substitutes make $\varphi$ submodular, and complements make it supermodular. A plain siting
-#   problem is the first kind.
-# - The ISNN fitted this submodular $\varphi$ worse than its supermodular negation. What it exploits
-#   is convexity, though: relabelling bits destroys supermodularity and costs it nothing.
+# - Substitutes make $\varphi$ submodular. What an ISNN imposes on $x$ is convexity, not supermodularity.
 #
 # ## Further reading
 #
 # @li2022public model the siting of charging stations as a bilevel program in far more detail.
-# @qi2021sequential let a rival firm be the follower, and use submodularity to solve the game.
 # @nemhauser1981maximizing show how a submodular function can be written with linear constraints.
 #
 # ## Exercises
@@ -379,8 +274,8 @@ assert np.isclose(passed_on.objective, on_paper.objective)  # the planner's valu
 # nothing, on top of the bilevel plan without a fee. At which sites should the city say no?
 #
 # ```python
-# for j in np.flatnonzero(~built(plan)):
-#     with_gift = built(plan) | (np.arange(n) == j)
+# for j in np.flatnonzero(~built(best)):
+#     with_gift = built(best) | (np.arange(n) == j)
 #     ...
 # ```
 
@@ -394,9 +289,9 @@ assert np.isclose(passed_on.objective, on_paper.objective)  # the planner's valu
 
 # %%
 change = {}
-for j in np.flatnonzero(~built(plan)):
-    with_gift = built(plan) | (np.arange(n) == j)
-    change[str(letters[j])] = respond(problem, with_gift).objective + building[j] - plan.objective
+for j in np.flatnonzero(~built(best)):
+    with_gift = built(best) | (np.arange(n) == j)
+    change[str(letters[j])] = respond(problem, with_gift).objective + building[j] - best.objective
 assert min(change.values()) < 0 < max(change.values())  # some gifts hurt, and others help
 {letter: round(float(value), 1) for letter, value in change.items()}
 
@@ -428,32 +323,3 @@ turning_up.leader += load <= 100
 limited = [solve(model.problem(), progress=False) for model in (booking, turning_up)]
 assert limited[0].objective > limited[1].objective  # here booking is strictly better
 [("".join(letters[built(run)]), round(run.objective, 1)) for run in limited]
-
-# %% [markdown] label="ex-siting-one-neuron"
-# **Exercise (The price of a maximum).** *Difficulty: hard.* On two bits, $x_1 x_2$ is supermodular and
-# $\max(x_1, x_2)$ is submodular. Write each as an ISNN with one neuron. Then write
-# $\max(x_1, \dots, x_k)$ with $k - 1$ neurons in one layer.
-
-# %% [markdown]
-# **Hint.** The maximum is 1 exactly when some bit is the *first* one that is on. Remember that an ISNN
-# may put a non-negative weight on $1 - x_i$.
-
-# %% [markdown]
-# **Solution.** $x_1 x_2 = \sigma(x_1 + x_2 - 1)$, and
-# $\max(x_1, x_2) = x_1 + \sigma\big((1 - x_1) + x_2 - 1\big)$. Inside each ReLU the weights on
-# $(x, \mathbf 1 - x)$ are non-negative. For $k$ bits, count the first one that is on:
-#
-# $$
-# \max(x_1, \dots, x_k) = x_1 + \sum_{j=2}^k \sigma(x_j - x_1 - \dots - x_{j-1}).
-# $$
-#
-# Each $-x_i$ is $(1 - x_i) - 1$, so the sign rules hold.
-
-# %%
-for x1, x2 in np.ndindex(2, 2):
-    # The two formulas with one neuron hold at all four corners.
-    assert x1 * x2 == max(x1 + x2 - 1, 0)
-    assert max(x1, x2) == x1 + max((1 - x1) + x2 - 1, 0)
-for x in tenders:
-    # The formula for k bits holds at every tender of eight bits.
-    assert x.max() == x[0] + sum(max(x[j] - x[:j].sum(), 0) for j in range(1, n))

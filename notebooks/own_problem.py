@@ -5,7 +5,7 @@
 # will look different. It may have equalities, integer or continuous decisions, a leader that
 # maximises, or a price that the leader sets and the follower pays. This chapter shows how to write
 # such a problem as you think of it, what the library then does with it, and how far you can trust
-# the answer. The three case studies that follow use the same tools on larger models.
+# the answer. The five case studies that follow use the same tools on larger models.
 
 # %% [markdown]
 # **What you will learn.**
@@ -322,7 +322,7 @@ show(
 # | The part of the follower | What takes its place |
 # |---|---|
 # | takes its best of a list, as a customer picks among open sites | *Closest-assignment constraints*: for each open option, it takes one that is at least as good. |
-# | solves an LP, and the leader wants just the opposite | Its dual LP, which optimises in the leader's direction. [A case study](#case-paths) does this by hand. |
+# | solves an LP, and the leader wants just the opposite | Its dual LP, which optimises in the leader's direction. [A case study](#case-paths) derives it. |
 # | solves an LP, and pays prices that the leader earns | Its dual, and binary variables that say which arcs are used or which constraints are tight. |
 # | solves any other LP | *Strong duality*: the response is feasible, and is worth as much as a feasible dual solution. |
 #
