@@ -307,10 +307,6 @@ show(
 # bounded. If a bound or a type is missing, the library says which, and does not guess. An objective
 # may hold more: a continuous price, a square, or [a dual of the follower](#api-quadratic).
 
-# %% [markdown]
-# **Tip.** In a product, add terms up with `sum(...)` or `.sum()`. The result of `mip.xsum` may be one
-# of the two factors, but python-mip refuses to multiply two such results.
-
 # %% [markdown] label="sec-own-single-level"
 # ## Two levels as one
 #

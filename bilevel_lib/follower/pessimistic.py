@@ -12,6 +12,7 @@ import time
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from .._types import Bits, Floats, Mask
 from ..engines import Program
@@ -36,10 +37,15 @@ class PessimisticFollower:
     def __init__(self, form: Form, deadline: float = math.inf) -> None:
         self.form, self.deadline = form, deadline
         problem, leader = form.problem, form.leader
-        self._helpers = _product_helpers(problem)
-        #: The columns that move with the response, and the leader's other columns after the tender.
+        self._helpers, unknown = _products(problem)
+        for j in np.flatnonzero(unknown)[:1]:
+            raise UnsupportedProblemError(
+                f"the worst response depends on {problem.names[j]}, which multiplies a variable "
+                "of the follower but is no part of the tender; give it a value"
+            )
+        # Some columns move with the response. The leader chooses the others after the tender.
         moves = (problem.follower_variables | self._helpers) @ abs(form.expansion) > 0
-        self._moves, self._chosen = moves, ~moves & (np.arange(len(moves)) >= form.n)
+        self._chosen = ~moves & (np.arange(len(moves)) >= form.n)
         defines = defining_rows(problem) & (abs(problem.matrix) @ self._helpers > 0)
         kept = np.ones(len(leader.lower), dtype=bool)
         kept[np.flatnonzero(defines[~problem.follower_rows])] = False
@@ -107,8 +113,27 @@ class PessimisticFollower:
         return ReferenceFollower(replace(normal_form(problem), doubts=form.doubts), self.deadline)
 
 
-def _product_helpers(problem: Problem) -> Mask:
-    """The leader's helper variables that stand for a product with a variable of the follower."""
+def with_factors_in_tender(problem: Problem) -> Problem:
+    """The same problem, whose tender holds each variable on which the worst response depends.
+
+    A constraint of the follower that has no limits brings them in.
+    """
+    factors = _products(problem)[1]
+    if not factors.any():
+        return problem
+    wider, row = copy.copy(problem), sparse.csr_array(1.0 * factors[None])
+    wider.matrix = sparse.csr_array(sparse.vstack([problem.matrix, row]))
+    wider.row_names = (*problem.row_names, "the factors of products")
+    wider.follower_rows = np.append(problem.follower_rows, True)
+    wider.row_lower = np.append(problem.row_lower, -np.inf)
+    wider.row_upper = np.append(problem.row_upper, np.inf)
+    return wider
+
+
+def _products(problem: Problem) -> tuple[Mask, Mask]:
+    """The leader's helpers that stand for a product with a variable of the follower, and those
+    factors of theirs that are the leader's, but neither fixed nor part of the tender.
+    """
     pattern, columns = abs(problem.matrix), np.arange(len(problem.names))
     defining = defining_rows(problem) & ~problem.follower_rows
     rows = np.flatnonzero(defining & (pattern @ problem.follower_variables > 0))
@@ -118,9 +143,4 @@ def _product_helpers(problem: Problem) -> Mask:
     # An equation ties an integer to its bits.
     spelt = defining & (problem.row_lower == problem.row_upper) & (pattern @ known > 0)
     known |= helpers | problem.follower_variables | (spelt @ pattern > 0)
-    for j in np.flatnonzero(~known & (pattern[rows].sum(axis=0) > 0))[:1]:
-        raise UnsupportedProblemError(
-            f"the worst response depends on {problem.names[j]}, which multiplies a variable of the "
-            "follower but is no part of the tender; give it a value"
-        )
-    return helpers
+    return helpers, ~known & (pattern[rows].sum(axis=0) > 0)

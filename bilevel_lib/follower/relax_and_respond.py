@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from ..engines import relaxation_program
 from ..errors import InputError, UnsupportedProblemError
 from ..model.form import MAX_BITS_PER_VARIABLE, Form
 from ..model.fractions import exact
+from ..model.lookup import value_of
 from ..model.numerics import INFINITE, ROW_TOLERANCE
 from ..model.problem import Problem
 from ..model.result import Status
@@ -31,6 +33,8 @@ _last = threading.local()
 @dataclass(frozen=True, eq=False)
 class Point:
     """A point of a problem, or the reason that there is none.
+
+    ``point[x]`` gives values as it does for a :class:`Result`.
 
     Attributes:
         status: ``optimal``, ``infeasible`` or ``unbounded``; ``unknown`` if the solver failed.
@@ -48,6 +52,11 @@ class Point:
     objective: float | None = None
     follower_objective: float | None = None
     values: dict[str, float] = field(default_factory=dict, repr=False)
+
+    __iter__ = None
+
+    def __getitem__(self, key: Any) -> Any:
+        return value_of(key, self.values)
 
 
 def relax(problem: Problem) -> Point:

@@ -37,8 +37,9 @@ class Structure:
     @cached_property
     def form(self) -> Form | None:
         """The normal form; None if the tender cannot be written in bits."""
+        advice = "A pessimistic follower needs bits, so declare tighter bounds"
         try:
-            return tender_form(self.problem)
+            return tender_form(self.problem, advice=advice if "pessimistic" in self.extras else "")
         except UnsupportedProblemError as error:
             self.refusal = error
             return None

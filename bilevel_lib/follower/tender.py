@@ -27,7 +27,8 @@ def integer_follower(problem: Problem) -> Mask:
 
 def defining_rows(problem: Problem) -> Mask:
     """The constraints that the user did not write, which define the helpers of products."""
-    return np.arange(len(problem.row_names)) >= len(problem._as_written()[0].row_names)
+    written = len(problem._as_written()[0].row_names)
+    return np.arange(len(problem.row_names)) >= getattr(problem, "_written_rows", written)
 
 
 def may_be_unbounded(form: Form) -> bool:
@@ -36,7 +37,7 @@ def may_be_unbounded(form: Form) -> bool:
     return bool(np.isinf(ends[form.gain != 0]).any())
 
 
-def tender_form(problem: Problem, quadratic_follower: bool = False) -> Form:
+def tender_form(problem: Problem, quadratic_follower: bool = False, advice: str = "") -> Form:
     """The normal form. A tender variable whose declared bounds are too wide gets derived ones.
 
     Raises:
@@ -47,7 +48,7 @@ def tender_form(problem: Problem, quadratic_follower: bool = False) -> Form:
         bounded = problem if continuous_tender(problem).any() else _bounded(problem)
         return normal_form(bounded, quadratic_follower)
     except UnsupportedProblemError as error:
-        raise UnsupportedProblemError(f"{error}. {_advice(problem)}") from None
+        raise UnsupportedProblemError(f"{error}. {advice or _advice(problem)}") from None
 
 
 def bits_form(problem: Problem) -> Form:

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..errors import InputError, UnsupportedProblemError
 from ..follower.structure import Structure
-from ..follower.tender import continuous_tender
+from ..follower.tender import continuous_tender, defining_rows
 from ..model.fractions import ZERO, Exact, ceil, exact, exact_limit, floor
 from ..model.numerics import INFINITE
 from ..model.problem import Problem
@@ -48,6 +48,8 @@ class Grid:
             for j, step in self._steps.items()
         }
         self.problem = self._restricted()
+        # A pessimistic follower must still know which constraints only define products.
+        vars(self.problem)["_written_rows"] = int((~defining_rows(original)).sum())
 
     def _restricted(self) -> Problem:
         p, matrix = self._original, self._original.matrix.tocsc()

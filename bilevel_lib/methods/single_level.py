@@ -22,6 +22,7 @@ from ..model.numerics import (
     optimality_tolerance,
 )
 from ..model.precision import precision_ratio
+from ..model.quadratic import why_no_optimum
 from ..model.result import Status
 from ..model.scaling import scaled
 from ..reformulations.rewriting import rewrite
@@ -52,6 +53,7 @@ def accepts(structure: Structure) -> bool:
         is_worth_it = structure.bits is not None and structure.bits > TINY_TENDER
     else:
         is_worth_it = problem.follower_variables.sum() > TINY_FOLLOWER
+        is_worth_it = is_worth_it and why_no_optimum(problem) is None
     if not is_worth_it or problem.matrix.nnz > MAX_ENTRIES:
         return False
     rows = abs(problem.matrix[np.flatnonzero(problem.follower_rows)]).sign()
@@ -116,6 +118,8 @@ class _Solver:
             allowed = optimality_tolerance(run.objective)
             if known.status is Status.OPTIMAL and known.values is not None:
                 allowed += SOLVE_ERROR * float(abs(self._search.arrays.cost) @ abs(known.values))
+            if bound > run.objective + 100 * allowed:  # A checked point refutes it.
+                return
             run.raise_bound(np.inf if bound >= run.objective - allowed else bound)
 
     def _offer(self, point: Floats) -> None:

@@ -56,7 +56,9 @@ def implied_bounds(
     if not (loose_below | loose_above).any():
         return lower, upper
     improving_rounds, implied = 0, _propagation(rows, 0.0)
-    while improving_rounds < MAX_IMPROVING_ROUNDS and (lower <= upper).all():
+    for _ in range(10 + MAX_VISITS // (rows.matrix.nnz + 100)):
+        if improving_rounds >= MAX_IMPROVING_ROUNDS or (lower > upper).any():
+            break
         least_value, most = implied(lower, upper)
         below = np.where(whole, np.ceil(least_value - ROW_TOLERANCE), np.floor(least_value) - 1)
         above = np.where(whole, np.floor(most + ROW_TOLERANCE), np.ceil(most) + 1)

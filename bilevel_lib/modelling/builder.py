@@ -26,8 +26,7 @@ class BilevelModel(Contents):
     with a bounded variable of either level, such as ``(3 + 4 * toll) * flow``. The bounds may
     stand in constraints.
 
-    python-mip refuses to square the bare result of ``mip.xsum``, or to multiply two of those.
-    Python's ``sum`` works everywhere. After a solve, ``x.x`` is the value of the variable ``x``.
+    After a solve, ``x.x`` is the value of the variable ``x``.
 
     Args:
         name: A name for the problem.

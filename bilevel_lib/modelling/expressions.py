@@ -1,7 +1,8 @@
 """python-mip's variables and expressions, extended so that two of them can be multiplied.
 
 A product of two variables is one more term of an ordinary linear expression, so ``mip.xsum`` and
-NumPy handle it unchanged. python-mip's own classes are left as they are.
+NumPy handle it unchanged. The result of ``mip.xsum`` is python-mip's own class, which gains a
+square and a product here. For the variables of a plain python-mip model, both still raise an error.
 """
 
 from numbers import Real
@@ -50,8 +51,8 @@ class Product:
 class _Arithmetic(mip.LinExpr):
     """The operators of variables and expressions alike.
 
-    ``mip.xsum`` returns a plain ``mip.LinExpr``, which raises an error when it is multiplied by a
-    variable. Python asks the right operand first if its class derives from that of the left one,
+    ``mip.xsum`` returns a plain ``mip.LinExpr``, whose operators know nothing of
+    products. Python asks the right operand first if its class derives from that of the left one,
     which is why even a variable derives from ``mip.LinExpr`` here.
     """
 
@@ -296,3 +297,20 @@ def _product(first: Any, second: Any) -> Product:
 
 def _refuse(term: str) -> NoReturn:
     raise UnsupportedProblemError(f"{term} is not supported: {ALLOWED}")
+
+
+def _holds_ours(*sums: Any) -> bool:
+    return any(isinstance(term, Variable | Product) for each in sums for term in _parts(each)[0])
+
+
+def _product_of_sums(left: mip.LinExpr, right: Any, plain: Any = mip.LinExpr.__mul__) -> Any:
+    if isinstance(right, mip.LinExpr) and _holds_ours(left, right):
+        return _multiply(left, right)
+    return plain(left, right)
+
+
+def _power_of_sum(base: mip.LinExpr, exponent: Any) -> Any:
+    return _scale(base, 1) ** exponent if _holds_ours(base) else NotImplemented
+
+
+mip.LinExpr.__mul__, mip.LinExpr.__pow__ = _product_of_sums, _power_of_sum

@@ -115,6 +115,10 @@ def solve(
     started = time.perf_counter()
     deadline = started + (time_limit or math.inf)
     done: list[Reformulation] = []
+    if pessimistic:
+        from ..follower.pessimistic import with_factors_in_tender
+
+        problem = with_factors_in_tender(problem)
     if start is not None:
         from .start import offer_start, read_start
 

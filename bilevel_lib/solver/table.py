@@ -60,7 +60,6 @@ TABLE = (
     Entry("methods.exact.schedule", AUTO),
     Entry("methods.branch_and_cut.schedule", AUTO),
     Entry("methods.kkt.schedule", (*AUTO, "kkt")),
-    Entry("methods.kkt.quadratic", (*AUTO, "kkt"), takes={"quadratic"}),
     Entry("methods.search.schedule", ("search",)),
     Entry("methods.enumeration", ("enumerate",)),
     Entry("methods.mibs", ("mibs",)),

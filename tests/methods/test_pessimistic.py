@@ -96,3 +96,27 @@ def test_the_command_writes_a_pessimistic_solution_and_checks_it_as_one(tmp_path
         main(["check", path, str(best)]),
         main(["check", path, str(best), "--pessimistic"]),
     ) == (0, 1)
+
+
+def taxed(seed, count, step=None):
+    """The leader's integers multiply the follower's variables in the leader's objective alone."""
+    rng, model = np.random.default_rng(seed), BilevelModel()
+    x = model.leader.add_var("x", ub=1, var_type="C" if step else "B")
+    t = model.leader.add_var_tensor(count, "t", ub=2, var_type="I")
+    y = model.follower.add_var_tensor(3, "y", var_type="B")
+    weights, costs = rng.integers(-4, 5, (count, 3)), rng.integers(-3, 4, 3)
+    model.leader.minimize(x + t @ weights @ y + costs @ y + t.sum())
+    model.follower.maximize(y.sum())
+    model.follower += [y.sum() <= 1, y[0] <= 1 - x]
+    taxes = map(np.array, product(range(3), repeat=count))
+    best = min(k + v.sum() + (v @ weights + costs)[k:].max() for v in taxes for k in (0, 1))
+    return model.problem(), best
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("count", "step"), [(1, None), (3, None), (1, 1)])
+def test_a_factor_that_the_follower_does_not_see(seed, count, step):
+    problem, best = taxed(seed, count, step)
+    result = solve(problem, pessimistic=True, grid=step)
+    assert (result.status, result.objective) == ("feasible" if step else "optimal", best)
+    assert check(problem, result.values, pessimistic=True)

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.textbook import interdiction, power, pricing
 from benchmarks.textbook.__main__ import solve_by_hand
-from bilevel_lib import BilevelModel, check, generate, solve
+from bilevel_lib import BilevelModel, UnsupportedProblemError, check, generate, solve
 from bilevel_lib.engines import sliced
 from bilevel_lib.follower.run import Run
 from bilevel_lib.follower.structure import Structure
@@ -141,3 +141,13 @@ def test_ctrl_c_stops_highs_and_keeps_its_point(monkeypatch):
     for thread in threading.enumerate():
         if thread.name == "HiGHS":
             thread.join()
+
+
+def test_a_large_integer_follower_with_a_continuous_limit_is_refused():
+    model = BilevelModel()
+    x, y = model.leader.add_var("x", ub=1), model.follower.add_var_tensor(30, "y", var_type="B")
+    model.leader.maximize(x * y[0])
+    model.follower.maximize(y.sum())
+    model.follower += y.sum() <= 9 * x
+    with pytest.raises(UnsupportedProblemError, match="grid"):
+        solve(model.problem())

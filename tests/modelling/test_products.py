@@ -39,6 +39,7 @@ def bridge(cost=lambda toll, flow: (3 + 2 * toll) * flow, **toll):
         lambda t, f: f * (t * 2 + 3),
         lambda t, f: mip.xsum([3, t, t]) * f,
         lambda t, f: f * mip.xsum([3, t, t]),
+        lambda t, f: mip.xsum([f]) * mip.xsum([3, t, t]),
         lambda t, f: mip.xsum([f]) * (3 + 2 * t),
         lambda t, f: (3 + mip.xsum([2 * t])) * f,
         lambda t, f: mip.xsum([3 * f, t * f, f * t]),
@@ -271,3 +272,17 @@ def test_random_products_against_enumeration(seed, integer):
         assert result.status == ("infeasible" if expected is None else "optimal")
         assert result.objective == pytest.approx(expected, abs=1e-6)
         assert expected is None or check(problem, result.values)
+
+
+def test_a_bare_xsum_can_be_squared_but_only_with_our_variables():
+    model = BilevelModel()
+    x, y = model.leader.add_var("x", ub=4), model.follower.add_var("y")
+    model.leader.minimize(mip.xsum([x, -1]) ** 2 + y)
+    model.follower.minimize((mip.xsum([x, y]) - 3) ** 2)
+    problem = model.problem()
+    assert solve(problem)[[x, y]].tolist() == [1.5, 1.5]
+    assert respond(problem, {"x": 1})[y] == 2
+    plain = mip.xsum([mip.Model(solver_name=mip.CBC).add_var()])
+    for product in (lambda: plain**2, lambda: plain * plain):
+        with pytest.raises(TypeError):
+            product()
