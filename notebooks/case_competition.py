@@ -84,7 +84,8 @@ def market(stores=3, rivals=2):
     model.follower.maximize(spending @ z)
     model.follower += y.sum() <= rivals
     for i, j in np.ndindex(n, n):
-        model.follower += z[i] <= 1 - x[j] + (distance[i] < distance[i, j]) @ y
+        closer = distance[i] < distance[i, j]
+        model.follower += z[i] <= 1 - x[j] + closer @ y
     return model.problem()
 
 

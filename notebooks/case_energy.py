@@ -236,10 +236,10 @@ assert all(run.objective > optimum - 1e-3 for run in runs)
 hits = [run.history[-1].source for run in runs if run.objective < optimum + 1e-3]
 
 # %%
-say(f"""It finds the optimum in {len(hits) or "none"} of its {len(runs)} runs, and the network is the
-first to propose it in {hits.count("network") or "none"} of them. [The sampler](#sampling) draws only
-plans whose relaxation could beat the best plan so far. Here the two levels nearly agree, so few such
-plans exist, and little is left to learn.""")
+say(f"""The paper's method finds the optimum in {len(hits) or "none"} of its {len(runs)} runs, and the
+network is the first to propose it in {hits.count("network") or "none"} of them.
+[The sampler](#sampling) draws only plans whose relaxation could beat the best plan so far. Here the two
+levels nearly agree, so few such plans exist, and little is left to learn.""")
 
 # %% [markdown]
 # ## Summary
