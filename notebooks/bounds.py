@@ -21,26 +21,22 @@
 # %% [markdown]
 # **What you will learn.**
 #
-# - Why a failed training run proves nothing, and three ways to prove that no fit exists.
+# - Why a failed training run proves nothing, and how to prove that no fit exists.
 # - That both sizing bounds have small counterexamples.
 # - How to count the parameters that really matter.
-# - A number of neurons that always suffices, and how many are needed in practice.
+# - A number of neurons that always suffices.
 # - Why a network of the paper's size can predict worse than a constant.
 
 # %%
 from itertools import pairwise, product
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.colors import ListedColormap
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import linprog
 
 from bilevel_lib import generate
-from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
+from bilevel_lib.booktools import say, table
 from bilevel_lib.model.cube import cube
 from bilevel_lib.networks import Layer, Network, neuron_bound, paper_widths, parameter_count, train
 from bilevel_lib.neural import sample
@@ -53,7 +49,7 @@ KINDS = ("gnn", "isnn")
 # The obvious test is to train a network of the stated size and look at its error. If the error is
 # zero, a fit exists, and the weights prove it. But [training](#training) is a local search. If it ends
 # anywhere else, the right weights may still be out there, and we have learned only that the search
-# missed them. So every experiment in this chapter gets one of three verdicts.
+# missed them. So a test has one of three verdicts.
 #
 # | Verdict | Evidence |
 # |---|---|
@@ -83,116 +79,13 @@ KINDS = ("gnn", "isnn")
 # is $0 - 1 - 1 + 0 = -2$. Four errors must make up this difference, so one is at least $2/4$.
 
 # %% [markdown]
-# A computer can find such proofs too. When a model's predictions are linear in its parameters
-# $\theta$, making the largest error $\varepsilon$ as small as possible is a linear program: minimise
-# $\varepsilon$, with each prediction within $\varepsilon$ of its label. Unlike training, an LP is
-# solved to global optimality, so a positive answer proves that no fit exists. The optional argument
-# `cone` restricts the parameters, and we shall need it in a moment.
-
-
-# %%
-def with_ones(x):
-    """Append a 1 to each tender, so that the bias is one more weight."""
-    return np.column_stack([x, np.ones(len(x))])
-
-
-def least_error(design, labels, cone=None):
-    """The least ε with |design @ θ − labels| ≤ ε, over all θ with cone @ θ ≥ 0."""
-    cone = design[:0] if cone is None else cone
-    on_theta = np.vstack([design, -design, -cone])
-    on_epsilon = np.r_[-np.ones(2 * len(design)), np.zeros(len(cone))]
-    limits = np.r_[labels, -labels, np.zeros(len(cone))]
-    cost = np.r_[np.zeros(design.shape[1]), 1]
-    solved = linprog(cost, np.column_stack([on_theta, on_epsilon]), limits, bounds=(None, None))
-    assert solved.success  # only an LP solved to the end proves anything
-    return solved.fun
-
-
-face = np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]])
-xor = np.array([0, 1, 1, 0])
-least_error(with_ones(face), xor)
-
-# %% [markdown]
-# The LP confirms the $\tfrac12$. The paper's own [two-bit example](#example) is a case of the same
-# kind. Its four tenders have the values $-1, 0, 0, -1$, and the ISNN bound asks for no neuron. The ISNN
-# that the paper gives for it has one, as it must.
+# The paper's own [two-bit example](#example) is a case of the same kind. Its four tenders have the
+# values $-1, 0, 0, -1$, and the ISNN bound asks for no neuron. The ISNN that the paper gives for it has
+# one, as it must.
 
 # %% tags=["hide-cell"]
-# In both examples the bounds ask for no neuron, and the least error without one is 1/2.
+# In both examples the bounds ask for no neuron.
 assert neuron_bound("gnn", 3, 4) == neuron_bound("isnn", 3, 4) == neuron_bound("isnn", 2, 4) == 0
-assert np.isclose(least_error(with_ones(face), xor), 0.5)
-assert np.isclose(least_error(with_ones(cube(2)), xor - 1), 0.5)
-
-# %% [markdown] label="sec-parity"
-# ## Parity: counting pieces
-#
-# You might object that those samples lay in a plane, and that a network without neurons is hardly a
-# network. So take all eight corners of the cube, and label each with its *parity*: 1 if it has an odd
-# number of ones, and 0 otherwise. Now both bounds ask for one neuron.
-#
-# A network with one neuron is $\pm\sigma(w^\top x + b)$ plus an affine function, since the size of the
-# output weight can be moved inside the ReLU. That is not linear in its parameters. But it becomes
-# linear once we fix the sign, and say at which samples the neuron is active. There are finitely many
-# such cases, so one LP for each of them searches *all* weights.
-
-
-# %%
-def least_error_with_one_neuron(x, labels, signs):
-    inputs, errors = with_ones(x), []
-    # σ(t) and σ(−t) differ by an affine function, so the first sample may be taken as inactive.
-    for sign, pattern in product(signs, cube(len(x))[: 2 ** (len(x) - 1)]):
-        active = pattern[:, None].astype(float)
-        design = np.hstack([sign * active * inputs, inputs])  # the neuron, then the passthrough
-        cone = np.hstack([(2 * active - 1) * inputs, 0 * inputs])  # t ≥ 0 if active, else t ≤ 0
-        errors.append(least_error(design, labels, cone))
-    return min(errors)
-
-
-parity = cube(3).sum(axis=1).astype(int) % 2
-best_possible = least_error_with_one_neuron(cube(3), parity, signs=(1, -1))
-
-# %% tags=["hide-cell"]
-# The bounds ask for one neuron, and one is not enough.
-assert neuron_bound("gnn", 3, 8) == neuron_bound("isnn", 3, 8) == 1 and best_possible > 0.1
-# A control: the same search does find a fit when one exists.
-assert least_error_with_one_neuron(face, xor, signs=(1,)) < 1e-9
-
-# %%
-say(f"""
-    **No fit exists:** every network with one neuron has an error of at least
-    {number(best_possible, ".3g")} on these eight samples.
-""")
-
-# %% [markdown]
-# For the ISNN we can see the reason without a computer. A ReLU network is made of affine *pieces*, one
-# for each pattern of active neurons, and a convex network is the maximum of its pieces. On two bits,
-# parity is 1 at $01$ and $10$. A piece that reached 1 at both would average 1 at the other two corners,
-# and so rise above a label of 0. Each odd corner therefore needs its own piece, and the same is true in
-# any dimension.
-
-# %% [markdown] label="prop-parity"
-# **Proposition (Parity is hard for a small ISNN).** An ISNN that equals the parity of $k$ bits at
-# all $2^k$ tenders has at least $2^{k-1}$ different affine pieces, and so at least $k - 1$ neurons.
-
-# %% [markdown]
-# **Proof.** The network is convex in $x$, so it is the maximum of its affine pieces. Let $\ell$ be a
-# piece that attains the value 1 at an odd tender $v$. The $k$ neighbours of $v$ are even, so
-# $\ell \le 0$ there: flipping any bit of $v$ lowers $\ell$ by at least 1. As $\ell$ is affine, it is
-# then below 1 at every other tender. Hence each of the $2^{k-1}$ odd tenders needs a piece of its
-# own. A piece is determined by which neurons are active, so $N_{nr}$ neurons give at most $2^{N_{nr}}$
-# pieces.
-
-# %% [markdown]
-# This also shows that the sign rules have a price. Give each network two layers of one neuron. When the
-# second neuron is inactive the first has no effect, so there are at most three pieces, and parity on
-# three bits needs four. **No such ISNN fits.** A GNN of the same widths does, thanks to one negative
-# weight between its layers. If $j = x_1 + x_2 + x_3$ is the number of ones, it is
-# $\sigma\big(2 - 2\sigma(j - 1)\big) + j - 2$, which takes the values $0, 1, 0, 1$ at $j = 0, 1, 2, 3$.
-
-# %%
-ones = np.ones(3)
-layers = Layer(D=ones, b=-1), Layer(W=-2, D=0 * ones, b=2), Layer(W=1, D=ones, b=-2)
-assert np.array_equal(Network("gnn", layers)(cube(3)), parity)  # a fit exists
 
 # %% [markdown] label="sec-dimension"
 # ## Almost all labels: counting dimensions
@@ -301,9 +194,8 @@ table(
 # %%
 say(f"""
     In every line of [Table](#tab-isnn-rank) the measured rank equals $P - N_{{nr}}$, and is well below
-    the paper's count. It also depends on the widths. If all links could be made 1, no arrangement could
-    exceed $(N_{{nr}}+1)(n+1) = {9 * 11}$. That is the rank for the widths $(7, 1)$, where each neuron
-    feeds just one other. The widths $(4, 4)$ reach {rank_of[4, 4]}.
+    the paper's count. It also depends on the widths: it is {rank_of[7, 1]} for $(7, 1)$, and
+    {rank_of[4, 4]} for $(4, 4)$.
 """)
 
 # %% [markdown]
@@ -359,44 +251,8 @@ table(
 # In [Table](#tab-effective) the GNN is at worst a little short. Its bound counts one idle parameter for
 # each neuron, and rounding the size up often makes up for them. The ISNN is short from 20 bits on. Its
 # bound counts every input weight twice, so for long tenders it gives little more than half of what is
-# needed. The next figure makes the same comparison for other numbers of samples.
-
-# %% tags=["hide-input"]
-lengths, sample_counts = np.arange(12, 61), np.arange(100, 3001, 10)
-fig, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.4), sharey=True)
-share = {}
-for ax, kind in zip(axes, KINDS, strict=True):
-    too_few = np.array(
-        [
-            [effective(n, paper_widths(kind, n, samples)) < samples for n in lengths.tolist()]
-            for samples in sample_counts.tolist()
-        ]
-    )
-    share[kind] = too_few.mean()
-    shades = ListedColormap([COLORS["light"], COLORS["black"]])
-    ax.pcolormesh(lengths, sample_counts, too_few, cmap=shades, vmin=0, vmax=1)
-    ax.set(title=kind.upper(), xlabel="bits in the tender $n$")
-axes[0].set_ylabel("samples $N_s$")
-keys = [
-    Patch(color=COLORS["black"], label="almost no labels can be fitted"),
-    Patch(color=COLORS["light"], label="the theorem says nothing"),
-]
-fig.legend(handles=keys, loc="outside lower center", ncols=2)
-show(
-    fig,
-    label="fig-too-few",
-    caption="Where the paper's widths have fewer effective parameters than samples.",
-    alt="Two maps over tender length and sample count. The GNN's has thin dark stripes on a light "
-    "ground. The ISNN's is dark except for a wedge of short tenders with many samples.",
-)
-
-# %%
-say(f"""
-    The dark part of [Figure](#fig-too-few) covers {share["gnn"]:.0%} of this range for the GNN, in
-    stripes that come from the rounding, and {share["isnn"]:.0%} for the ISNN. A real value function is
-    not random, and might be among the rare labels that can be fitted. But the paper's propositions are
-    about arbitrary $\\varphi$, and as such they are false.
-""")
+# needed. A real value function is not random, and might be among the rare labels that can be fitted.
+# But the paper's propositions are about arbitrary $\varphi$, and as such they are false.
 
 # %% [markdown] label="sec-sufficient"
 # ## A size that is always enough
@@ -415,7 +271,7 @@ say(f"""
 # there is an ISNN, and hence a GNN, with one hidden layer of at most $N_s - \dim\Omega - 1$ neurons
 # that fits them exactly.
 
-# %% [markdown]
+# %% [markdown] tags=["fold"]
 # **Proof.** On the affine space that the samples span, consider the affine functions $\ell$ with
 # $\ell(v) \le \varphi(v)$ at every sample $v$. They form a non-empty polyhedron in $\dim\Omega + 1$
 # dimensions. It contains no line, because an affine function that is zero at all samples is zero on
@@ -423,11 +279,13 @@ say(f"""
 # Take that $\ell$ for the passthrough, and add $(\varphi(v) - \ell(v))\, s_v$ for each of the other
 # samples. These weights are non-negative.
 
-# %% [markdown]
-# The proof is an algorithm, since the simplex method returns a vertex.
+
+# %% tags=["hide-cell"]
+def with_ones(x):
+    """Append a 1 to each tender, so that the bias is one more weight."""
+    return np.column_stack([x, np.ones(len(x))])
 
 
-# %%
 def interpolate(x, labels):
     inputs, n = with_ones(x), x.shape[1]
     highest = linprog(-inputs.sum(axis=0), inputs, labels, bounds=(None, None), method="highs-ds").x
@@ -438,11 +296,6 @@ def interpolate(x, labels):
     return Network("isnn", (spikes, output))
 
 
-fitted = interpolate(face, xor)
-print(f"{fitted.widths[0]} neuron, with the values {fitted(face)}")
-
-
-# %% tags=["hide-cell"]
 def random_samples(n, count, rng):
     """Different tenders, with standard normal labels."""
     codes = rng.choice(2**n, count, replace=False)
@@ -450,6 +303,8 @@ def random_samples(n, count, rng):
 
 
 # The construction is exact, and no larger than promised, here and on random labels.
+face, xor = np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]), np.array([0, 1, 1, 0])
+fitted = interpolate(face, xor)
 assert fitted.widths == (1,) and np.allclose(fitted(face), xor)
 for n, count in [(3, 8), (6, 64), (10, 100), (40, 300)]:
     x, labels = random_samples(n, count, np.random.default_rng(n))
@@ -461,19 +316,11 @@ for n, count in [(3, 8), (6, 64), (10, 100), (40, 300)]:
 # For our four samples the theorem gives one neuron, which is the true minimum. For the whole cube it
 # gives $2^n - n - 1$, so an ISNN needs no more neurons than the [exact GNN](#prop-gnn-exact). But for
 # 1,000 samples it asks for nearly 1,000 neurons, while [Theorem](#thm-necessary) rules out only networks
-# of up to a few dozen. To see where the truth lies between the two, we experiment.
-
-# %% [markdown] label="sec-fits"
-# ## How many neurons does it take in practice?
-#
-# We draw random tenders with random labels, and fit networks of growing size until one is exact. To
-# make "not found" as rare as we can, we use a stronger optimiser than Adam. The *Levenberg–Marquardt*
-# method replaces the network by its linear approximation in the weights, solves that least-squares
-# problem, and shortens the step if it does not help. Each step is expensive, but near an exact fit a
-# few steps are enough. You do not need its code, which is folded away.
+# of up to a few dozen. To see where the truth lies between the two, the folded cell fits random labels
+# with networks of growing size. It uses the Levenberg–Marquardt method, which is stronger than Adam.
 
 
-# %% tags=["hide-input"]
+# %% tags=["hide-cell"]
 def forward(weights, inputs):
     A1, A2, a3, W2, w3 = weights
     z1 = np.maximum(inputs @ A1.T, 0)
@@ -541,13 +388,6 @@ def levenberg_marquardt(kind, x, labels, widths, rng, steps=200):
     return to_network(kind, unpack(theta))
 
 
-# %% [markdown]
-# Each size gets up to three random starts, in two layers as in the paper. We call a fit exact if it
-# reproduces every label to $10^{-6}$. When none does, the verdict is "no fit exists" if
-# [Theorem](#thm-necessary) says so, and "not found" otherwise.
-
-
-# %%
 def verdict(kind, x, labels, neurons, rng):
     widths = neurons // 2, neurons - neurons // 2
     impossible = effective(x.shape[1], widths) < len(x)
@@ -559,7 +399,6 @@ def verdict(kind, x, labels, neurons, rng):
     return "no fit exists" if impossible else "not found"
 
 
-# %% tags=["hide-input"]
 rng = np.random.default_rng(0)
 cases, MULTIPLES = list(product((8, 12, 20), (60, 120, 240))), (0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6)
 records = []
@@ -573,213 +412,90 @@ for case, (n, count) in enumerate(cases):
                 break
 fits = pd.DataFrame(records, columns=["kind", "case", "multiple", "verdict"])
 
-styles = {
-    "no fit exists": {"marker": "x", "markeredgewidth": 2, "color": COLORS["red"]},
-    "not found": {"marker": "o", "markerfacecolor": "white", "color": COLORS["grey"]},
-    "a fit exists": {"marker": "o", "color": COLORS["green"]},
-}
-fig, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.9), sharex=True, sharey=True)
-for (kind, name), part in fits.groupby(["kind", "verdict"]):
-    axes[KINDS.index(kind)].plot(part.multiple, part.case, linestyle="", **styles[name])
-for ax, kind in zip(axes, KINDS, strict=True):
-    ax.axvline(1, color=COLORS["black"], linewidth=1, zorder=1)
-    ax.set(title=kind.upper(), xlabel="neurons ÷ the paper's bound", xticks=range(7))
-axes[0].set_yticks(range(len(cases)), [f"{n} bits, {count} samples" for n, count in cases])
-axes[0].invert_yaxis()
-keys = [Line2D([], [], linestyle="", label=name, **style) for name, style in styles.items()]
-fig.legend(handles=keys, loc="outside lower center", ncols=3)
-show(
-    fig,
-    label="fig-fits",
-    caption="The verdict on random labels as the network grows. Each line stops at its first exact "
-    "fit. If the paper's bounds were enough, a fit would exist on the vertical line.",
-    alt="Two panels with nine lines of markers each. Crosses on the left give way to hollow circles "
-    "and then to a filled one, which lies further to the right for the ISNN than for the GNN.",
-)
-
 at_bound = fits[fits.multiple == 1].groupby("kind").verdict.value_counts()
 first_fit = fits[fits.verdict == "a fit exists"].groupby(["kind", "case"]).multiple.min()
-# The reading below: the ISNN's bound is always refuted, a small multiple fits most cases, and the
+# The ISNN's bound is always refuted, a small multiple fits most cases, and the
 # ISNN needs the larger multiple.
 assert at_bound["isnn", "no fit exists"] == len(cases)
 assert min(len(first_fit[kind]) for kind in KINDS) > len(cases) / 2
 assert first_fit["isnn"].median() > first_fit["gnn"].median()
 
-# %% tags=["hide-input"]
-table(
-    [
-        {"network": kind.upper()}
-        | {f"at the bound: {name}": at_bound.get((kind, name), 0) for name in styles}
-        | {"fitted at some size": len(first_fit[kind])}
-        | {"multiple needed": f"{first_fit[kind].min():.2g} to {first_fit[kind].max():.2g}"}
-        for kind in KINDS
-    ],
-    label="tab-verdicts",
-    caption="The nine cases, counted. A better search could lower the multiples.",
-)
-
-# %% [markdown]
-# Read each line of [Figure](#fig-fits) from the left. A cross proves that the network is too small,
-# with probability one, and the filled circle proves that it is large enough. The least size that fits
-# lies after the last cross, and the hollow circles do not narrow it down. [Table](#tab-verdicts) adds up
-# the verdicts. At its bound the ISNN is too small in all nine cases.
-# Yet a small multiple of either
-# bound is usually enough, far short of one neuron for each sample. So the bounds fail as theorems, but
-# have the right order of magnitude, and the ISNN's is the more optimistic of the two.
+# %%
+say(f"""
+    On {len(cases)} sets of random labels, it finds an exact GNN for {len(first_fit["gnn"])}, with at most
+    {first_fit["gnn"].max():.2g} times the paper's number of neurons. It finds an exact ISNN for
+    {len(first_fit["isnn"])}, with at most {first_fit["isnn"].max():.2g} times that number. So the bounds fail as
+    theorems, but have the right order of magnitude.
+""")
 
 # %% [markdown] label="sec-real-fit"
 # ## Is an exact fit what we want?
 #
 # The solver will evaluate the network at tenders that were never sampled, so the error that matters is
 # the held-out one. We take an instance from [the paper's generator](#sec-instances) with 20 bits, draw
-# 1,300 samples, and put 300 of them aside for testing. We first train on 150 of the others. Errors are
-# measured in standard deviations of $\varphi$, so predicting the mean scores about 1.
+# 1,300 samples, and put 300 of them aside for testing. We train each network as the paper does, on 150
+# of the others and then on all 1,000. Errors are measured in standard deviations of $\varphi$, so
+# predicting the mean scores about 1.
 
 # %%
 problem = generate(20, follower="lp", seed=0)
 data = sample(problem, 1300, progress=False)
 order = np.random.default_rng(0).permutation(len(data))
 x, labels = data.x[order].astype(float), data.phi[order] / data.phi.std()
-seen, held_out = slice(0, 150), slice(1000, 1300)
+held_out = slice(1000, 1300)
 
 
+# %% tags=["hide-input"]
 def rmse(predictions, part):
     return np.sqrt(np.mean((predictions[part] - labels[part]) ** 2))
 
 
-def mean_of(part):
-    return np.full(len(x), labels[part].mean())
-
-
-def affine_fit(part):
-    return with_ones(x) @ np.linalg.lstsq(with_ones(x[part]), labels[part])[0]
-
-
-# %% [markdown]
-# Those last two are the baselines to beat: the mean of the training labels, and the best affine
-# function. Against them we set each network as the paper sizes and trains it, and one five times as
-# wide that Levenberg–Marquardt drives towards an exact fit.
-
-# %% tags=["hide-input"]
-assert len(data) == 1300  # the slices above assume it
-rng = np.random.default_rng(0)
-models = [("the mean", 1, mean_of(seen)), ("affine", 21, affine_fit(seen))]
-for kind in KINDS:
-    usual = train(x[seen], labels[seen], kind)
-    wide = tuple(5 * width for width in usual.widths)
-    close = levenberg_marquardt(kind, x[seen], labels[seen], wide, rng)
-    for name, network in [("as in the paper", usual), ("wide", close)]:
-        models.append((f"{kind.upper()}, {name}", effective(20, network.widths), network(x)))
-real = pd.DataFrame(
-    [(name, size, rmse(fit, seen), rmse(fit, held_out)) for name, size, fit in models],
-    columns=["model", "effective parameters", "training error", "held-out error"],
-)
-guessing, of_networks = real.iloc[0], real.iloc[2:]
-# Every network fits its samples better than both baselines, and predicts worse than the mean does.
-assert (of_networks["training error"] < real["training error"][:2].min()).all()
-assert (of_networks["held-out error"] > guessing["held-out error"]).all()
-assert of_networks["training error"].min() < 0.01  # at least one fit is all but exact
+assert len(data) == 1300  # the slices assume it
+lines = []
+for count in (150, 1000):
+    seen = slice(0, count)
+    fits = {"the mean": np.full(len(x), labels[seen].mean())}
+    fits["the plane"] = with_ones(x) @ np.linalg.lstsq(with_ones(x[seen]), labels[seen])[0]
+    fits |= {kind.upper(): train(x[seen], labels[seen], kind)(x) for kind in KINDS}
+    lines += [(count, name, rmse(fit, seen), rmse(fit, held_out)) for name, fit in fits.items()]
+real = pd.DataFrame(lines, columns=["samples", "model", "training error", "held-out error"])
+fit, error = (real[column].to_numpy().reshape(2, 4) for column in real.columns[2:])
+# The reading below. The first two models are the baselines, and the last two the networks.
+assert fit[0, 2:].max() < fit[0, :2].min() and error[0, 2:].min() > error[0, 0]
+assert (error[1, 2:] < error[0, 2:]).all() and error[1, 2:].min() > 0.8 * error[1, 1]
 table(
     real,
     formats={"training error": ".2f", "held-out error": ".2f"},
     label="tab-real-fit",
-    caption="Root mean squared error on 150 training samples and on 300 held-out ones, in standard "
+    caption="Root mean squared error on the training samples and on 300 held-out ones, in standard "
     "deviations of $\\varphi$.",
 )
 
-# %%
-say(f"""
-    Every network in [Table](#tab-real-fit) fits its samples better than the baselines do. **On the
-    held-out tenders, every one of them is worse than predicting the mean.** The mean scores
-    {guessing["held-out error"]:.2f} there, and the best network
-    {of_networks["held-out error"].min():.2f}. An exact fit is no cure.
-""")
-
 # %% [markdown]
-# This is [overfitting](#sec-overfitting), and the size rule invites it. A model with about as many
-# parameters as samples has room to memorise them, and nothing then pins it down in between. Here there is also little
-# that is easy to learn, as the affine fit shows by doing about as well as the mean. The next figure
-# shows why, and what more samples do.
-
-# %% tags=["hide-input"]
-sample_sizes, curves = (150, 300, 600, 1000), {}
-for count, repeat in product(sample_sizes, range(3)):
-    part = np.random.default_rng(repeat).choice(1000, count, replace=False)
-    fitted = {"the mean": mean_of(part), "affine": affine_fit(part)}
-    fitted |= {k.upper(): train(x[part], labels[part], k, seed=repeat)(x) for k in KINDS}
-    for name, fit in fitted.items():
-        curves.setdefault(name, []).append(rmse(fit, held_out))
-curves = {name: np.reshape(errors, (-1, 3)) for name, errors in curves.items()}
-
-fig, (left, right) = plt.subplots(1, 2, figsize=(WIDTH, 3.3))
-room = (problem.row_upper[20:] - data.x @ problem.matrix.toarray()[20:, :20].T).min(axis=1)
-left.plot(room, data.phi, ".", markersize=2, color=COLORS["grey"])
-left.set(xlabel="least entry of $\\beta_2 - A_2 x$", ylabel="follower's value $\\varphi(x)$")
-looks = {"the mean": ("black", "--"), "affine": ("green", "^:"), "GNN": ("gnn", "o-")}
-for name, (colour, style) in (looks | {"ISNN": ("isnn", "s-")}).items():
-    middle = curves[name].mean(axis=1)
-    reach = np.abs([curves[name].min(axis=1) - middle, curves[name].max(axis=1) - middle])
-    right.errorbar(sample_sizes, middle, reach, fmt=style, color=COLORS[colour], label=name)
-right.set(xlabel="training samples $N_s$", ylabel="held-out error", xticks=sample_sizes)
-fig.legend(loc="outside lower center", ncols=4)
-show(
-    fig,
-    label="fig-real-fit",
-    caption="Left: the labels of the 1,300 samples, against the room that the tender leaves in the "
-    "follower's tightest constraint. Right: the held-out error as the samples grow, "
-    "with each network at the paper's size for that many. Bars span three repeats.",
-    alt="On the left, dots that are level at the top right and fall steeply towards the left. On "
-    "the right, the errors of two networks start above those of the baselines and fall towards them.",
-)
-
-near_top = np.mean(data.phi > data.phi.max() - np.ptp(data.phi) / 10)
-last = {name: errors[-1].mean() for name, errors in curves.items()}
-# The reading below: a plateau; more samples help; and no network ends far ahead of the baselines.
-assert near_top > 1 / 3 and abs(real["held-out error"][1] / guessing["held-out error"] - 1) < 0.1
-assert data.phi[room > 0].std() < data.phi[room < 0].std() / 3  # level while there is room
-assert all(last[name] < curves[name][0].mean() for name in ("GNN", "ISNN"))
-assert min(last["GNN"], last["ISNN"]) > 0.9 * last["affine"]
-
-# %%
-say(f"""
-    The follower's constraints are $B_2 y \\le \\beta_2 - A_2 x$. The left of [Figure](#fig-real-fit)
-    shows that $\\varphi$ is nearly constant while all 20 right-hand sides are roomy, and drops steeply
-    once the smallest of them turns negative. In fact {near_top:.0%} of the labels lie in the top tenth
-    of their range. Each constraint is tightened by its own combinations of bits. So $\\varphi$ is a
-    plateau with many separate cliffs, and a few samples on each cliff do not tell a network where its
-    edge runs.
-
-    More samples help, but slowly, and the rule enlarges the network along with them. With 1,000
-    samples the held-out error is {last["GNN"]:.2f} for the GNN and {last["ISNN"]:.2f} for the ISNN,
-    against {last["the mean"]:.2f} for the mean and {last["affine"]:.2f} for the affine fit.
-""")
-
-# %% [markdown]
+# With 150 samples, each network in [Table](#tab-real-fit) fits its samples better than the baselines
+# do. **On the held-out tenders, both are worse than predicting the mean.** This is
+# [overfitting](#sec-overfitting), and the size rule invites it. More samples help, but slowly, because
+# the rule enlarges the network along with them.
+#
 # This is one instance, and a poor prediction need not mean a poor tender. Whether the networks earn
-# their place in the method is a question for [the experiments](#claims). First,
-# [the next chapter](#error-bound) asks what can be *guaranteed* away from the samples.
+# their place in the method is a question for [the experiments](#claims).
 #
 # ## Summary
 #
 # - Neither sizing bound guarantees an exact fit. Four samples on a face of the cube refute both.
 # - For typical labels it is *necessary* that $P - N_{nr} \ge N_s$. At 1,000 samples the paper's ISNN
 #   falls short of this for each of its sizes from 20 bits up, and its GNN sometimes does.
-# - It is *sufficient* to have $N_s - \dim\Omega - 1$ neurons, for either network. On random labels, a
-#   few times the paper's bound was usually enough.
-# - Fitting is not predicting. With 150 samples of a real value function, every network did worse on
+# - It is *sufficient* to have $N_s - \dim\Omega - 1$ neurons, for either network.
+# - Fitting is not predicting. With 150 samples of a real value function, both networks did worse on
 #   held-out tenders than the mean.
-# - None of this makes the method return a point that is not bilevel feasible.
-#   It never relies on an exact fit, because it
-#   [checks every proposal](#algorithm) against the true follower.
+# - The method never relies on an exact fit, because it [checks every proposal](#algorithm) against the
+#   true follower.
 #
 # ## Further reading
 #
-# How many samples a network can fit is known as its *memorisation capacity*. @yun2019small prove that,
-# with two hidden layers, a width of the order of $\sqrt{N_s}$ lets a ReLU network fit most sets of $N_s$
-# samples. That is the order of the GNN's bound when the samples are many. @zhang2017understanding show that large networks easily fit random labels,
-# so that a good fit says little about prediction. @belkin2019reconciling find that the held-out error
-# often peaks just where a model becomes able to fit its samples exactly, which is the size that the
-# paper's rule aims at.
+# @yun2019small prove that two hidden layers with a width of the order of $\sqrt{N_s}$ can fit most sets
+# of $N_s$ samples. @belkin2019reconciling find that the held-out error often peaks just where a model
+# becomes able to fit its samples, which is the size that the paper's rule aims at.
 #
 # ## Exercises
 
@@ -834,82 +550,23 @@ for n in range(10, 61, 10):
     lines.append({"$n$": n, "necessary": neurons} | bounds)
 table(lines, caption="Neurons for 1,000 samples.")
 
-# %% [markdown] label="ex-isnn-fold"
-# **Exercise (How many links can be made 1?).** *Difficulty: medium.* Take a two-layer ISNN with
-# positive weights. Show how to rescale its neurons, without changing the function, so that $W_3$ and
-# the first row of the matrix $W_2$ are all ones. How many links are left? Compare with (EP).
+# %% [markdown] label="ex-bounds-parity"
+# **Exercise (The price of the signs).** *Difficulty: hard.* The *parity* of a tender is 1 if it has an
+# odd number of ones, and 0 otherwise. Show that an ISNN for the parity of $k$ bits needs $2^{k-1}$ affine
+# pieces, and so at least $k - 1$ neurons. Deduce that for $k = 3$ no ISNN with two layers of one neuron
+# fits, although the GNN $\sigma\big(2 - 2\sigma(j - 1)\big) + j - 2$, with $j = x_1 + x_2 + x_3$, does.
 
 # %% [markdown]
-# **Hint.** Each neuron can be rescaled once. Start with the second layer.
+# **Hint.** A network has one affine piece for each pattern of active neurons, and a convex network is
+# the maximum of its pieces.
 
 # %% [markdown]
-# **Solution.** Multiply second-layer neuron $i$ by its output weight. Then multiply first-layer
-# neuron $j$ by the new $(W_2)_{1j}$, and divide column $j$ of $W_2$ by it. Every neuron's scale is
-# now used up, and $n_1(n_2 - 1)$ entries of $W_2$ are left: the last term of (EP).
+# **Solution.** Let the piece $\ell$ attain the value 1 at an odd tender. Its neighbours are even, so
+# flipping any bit lowers $\ell$ by at least 1, and $\ell$ is below 1 at every other tender. Hence each
+# odd tender needs a piece of its own, and $N_{nr}$ neurons give at most $2^{N_{nr}}$ pieces. Two layers of
+# one neuron give only three, because the first has no effect while the second is inactive.
 
 # %%
-original = random_isnn(5, (3, 4), np.random.default_rng(0))
-first, second, last = original.layers
-outer = last.W.T
-inner = (outer * second.W)[:1].T
-layers = (
-    Layer(D=inner * first.D, b=inner[:, 0] * first.b),
-    Layer(W=outer * second.W / inner.T, D=outer * second.D, b=outer[:, 0] * second.b),
-    Layer(W=np.ones(4), D=last.D, b=last.b),
-)
-assert np.allclose(Network("isnn", layers)(cube(5)), original(cube(5)))  # the same function
-assert (~np.isclose(layers[1].W, 1)).sum() == 3 * (4 - 1)  # n₁(n₂ − 1) links are not 1
-layers[1].W.round(2)
-
-# %% [markdown] label="ex-bounds-spline"
-# **Exercise (Another interpolation).** *Difficulty: medium.* Show that a GNN with $N_s - 2$ neurons
-# fits any $N_s \ge 2$ samples, by reading each tender as a binary number and joining the labels of
-# successive numbers with straight lines. Build it. Why is it not an ISNN?
-#
-# ```python
-# x, labels = random_samples(10, 50, np.random.default_rng(1))  # 10 bits, 50 samples
-# powers = 2.0 ** np.arange(10)
-# order = np.argsort(x @ powers)
-# places, heights = (x @ powers)[order], labels[order]
-# kinks = Layer(D=np.tile(powers, (48, 1)), b=...)
-# output = Layer(W=..., D=..., b=...)
-# ```
-
-# %% [markdown]
-# **Hint.** This is [Exercise](#ex-gnn-symmetric) again, with unequal steps between the points.
-
-# %% [markdown]
-# **Solution.** The number $\sum_i 2^{i-1} x_i$ is linear in $x$ and different for each sample. The
-# passthrough gives the first segment. Each inner point gets a neuron with its kink there, whose output
-# weight is the change of slope. Some of those changes are negative, unless the labels happen to be convex in
-# that number.
-
-# %%
-x, labels = random_samples(10, 50, np.random.default_rng(1))
-powers = 2.0 ** np.arange(10)
-order = np.argsort(x @ powers)
-places, heights = (x @ powers)[order], labels[order]
-slopes = np.diff(heights) / np.diff(places)
-kinks = Layer(D=np.tile(powers, (48, 1)), b=-places[1:-1])
-output = Layer(W=np.diff(slopes), D=slopes[0] * powers, b=heights[0] - slopes[0] * places[0])
-assert np.allclose(Network("gnn", (kinks, output))(x), labels)  # an exact fit
-assert output.W.min() < 0 < output.W.max()  # which breaks the sign rules
-
-# %% [markdown] label="ex-bounds-gap"
-# **Exercise (No constant factor repairs the bound).** *Difficulty: hard.* For each $k$, find $n$ and a
-# set of samples for which both bounds ask for no neurons, although an ISNN needs at least $k - 1$.
-
-# %% [markdown]
-# **Hint.** Bits that are zero in every sample lower the bounds and do not help the network. Use
-# [Proposition](#prop-parity).
-
-# %% [markdown]
-# **Solution.** Take $n = 2^k$. Let the first $k$ bits take all $2^k$ values, keep the others at 0,
-# and label by parity. With $N_s \le n + 1$ both bounds are 0. On that face the network is an ISNN of
-# $k$ bits, and [Proposition](#prop-parity) applies.
-
-# %%
-for k, kind in product(range(2, 12), KINDS):
-    assert (
-        neuron_bound(kind, 2**k, 2**k) == 0
-    )  # with as many bits as samples, no neuron is asked for
+ones, parity = np.ones(3), cube(3).sum(axis=1) % 2
+layers = Layer(D=ones, b=-1), Layer(W=-2, D=0 * ones, b=2), Layer(W=1, D=ones, b=-2)
+assert np.array_equal(Network("gnn", layers)(cube(3)), parity)  # the GNN fits

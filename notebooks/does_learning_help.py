@@ -13,11 +13,9 @@
 # - Why $\varphi$ is hard to learn from the bits, and what makes it easier.
 # - How to compare methods at an equal cost, with a control for each network.
 # - What a network adds to the paper's method, and to a search.
-# - Which method to use for which problem.
 
 # %%
 import json
-from math import comb
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -33,7 +31,6 @@ from bilevel_lib.booktools import (
     number,
     say,
     show,
-    table,
 )
 from bilevel_lib.networks import train
 from bilevel_lib.neural import sample
@@ -161,9 +158,6 @@ say(f"""
     the four on every instance. What we know about the problem is worth more here than either of the other changes.
 """)
 
-# %% [markdown]
-# But a good prediction is not yet a good tender. We now measure what counts, the final objective.
-
 # %% [markdown] label="sec-fair-comparison"
 # ## A fair comparison
 #
@@ -171,21 +165,15 @@ say(f"""
 # number of follower solves, and do not charge it for its other work. A solve counts even if it
 # finds the follower infeasible. Every method starts from the tender of the high-point relaxation.
 #
-# The first three methods are the paper's and its control.
+# - **GNN** and **ISNN** are [the paper's algorithm](#alg-neural-bilevel), with
+#   [the tabu sampler](#sec-fast-sampler) and [a limit on the nodes](#sec-node-limit) of each
+#   single-level program. The few solves at their proposals and at the first tender are not counted.
+# - **Samples only** is their control: the same sampler and cutoff, and no network. It returns its best
+#   sample.
+# - **Local search** is [the library's](#sec-search), without the random walks.
 #
-# - **GNN** and **ISNN** are [the paper's algorithm](#alg-neural-bilevel) as the library runs it.
-#   These runs use [the tabu sampler](#sec-fast-sampler), and a limit on the nodes of each single-level
-#   program. The few solves at their proposals and at the first tender are not counted against them.
-# - **Samples only** is the same sampler with the same rule for the cutoff, and no network. It
-#   returns its best sample.
-#
-# The fourth is the obvious rival.
-#
-# - **Local search** takes any flip or swap of bits that improves the objective, and jumps elsewhere
-#   when there is none. It is [the library's](#sec-search), without the random walks.
-#
-# The last three give a network an easier job. It need not be right everywhere. It only has to put
-# the neighbours of the best tenders in a sensible order.
+# Three more methods give a network an easier job. It only has to put the neighbours of the best tenders
+# in a sensible order.
 
 # %% [markdown] label="alg-ranked-search"
 # **Algorithm (Ranked search).** Start from a few samples of the paper's sampler. Then repeat, until
@@ -252,15 +240,10 @@ def half_width(values):
 
 # %%
 say(f"""
-    The experiment is too long for a notebook, so we read the record of `python -m benchmarks.learning`. It gives
-    each method {settings["solves"]} solves. The paper's method spends them in {settings["iterations"]} iterations,
-    which makes it a smaller run than [the paper's own](#results). Ranked search starts from
-    {settings["first_samples"]} samples. In each round it makes {number(settings["candidates"])} candidates from the
-    best {settings["parents"]} tenders, and solves {settings["batch"]} of them.
-
-    All methods run on the same {len(excess)} independent draws from the generator, with {runs.n.min()} to {runs.n.max()} bits and
-    followers of both kinds. As in [an earlier chapter](#sec-what-is-known), the *excess* of an answer is its distance above
-    the best known value.
+    We read the record of `python -m benchmarks.learning`. It gives each method {settings["solves"]} solves, which
+    is a smaller run than [the paper's own](#results). All methods run on the same {len(excess)} independent draws
+    from the generator, with {runs.n.min()} to {runs.n.max()} bits and followers of both kinds. We measure each
+    answer's [excess](#sec-what-is-known) over the best known value.
 """)
 
 # %% [markdown]
@@ -331,62 +314,16 @@ def verdict(method):
     return f"{finding}: the improvement is {number(middle[method], '.1f')} points, with an interval from {ends}"
 
 
-papers = runs[runs.method.isin(["gnn", "isnn"])]
-by_size = improvement.groupby("n").mean()
-
 # %%
 say(f"""
     Read each line of [Figure](#fig-learning-pairs) by whether its bar clears zero. In the paper's method the GNN
-    {verdict("gnn")}. The ISNN {verdict("isnn")}. In {papers.source.eq("network").sum()} of their {len(papers)} runs
-    the final answer was the network's proposal.
+    {verdict("gnn")}. The ISNN {verdict("isnn")}.
 
     In ranked search, the network on the bits {verdict("bits")}. The one on the tightness {verdict("rows")}. There is
     less left to improve here, since the control is already good.
-
-    These are averages, and the ticks show how widely single draws differ. The size may matter too, so
-    [Table](#tab-learning-pairs) splits the means by it.
 """)
 
-# %% tags=["hide-input"]
-
-
-def with_interval(values):
-    spread = f" ± {half_width(values):.1f}" if len(values) > 1 else ""
-    return number(values.mean(), ".1f") + spread
-
-
-table(
-    improvement.groupby("n").agg(with_interval).rename(columns=NAMES).rename_axis("$n$"),
-    label="tab-learning-pairs",
-    caption="The improvement over the control by size, in percentage points, with 95% confidence intervals.",
-)
-
-# %% tags=["hide-input"]
-top_size, top_method = by_size.stack().idxmax()
-say(f"""
-    The largest entry is {by_size.loc[top_size, top_method]:.1f} points, for "{NAMES[top_method]}" at $n = {top_size}$.
-    On a single draw a network adds up to {improvement.max().max():.0f} points, so the overall means are no
-    ceiling. But each entry rests on few draws, and the intervals are too wide to rank the sizes.
-""")
-if "single_level" in papers:
-    ended = papers.explode("single_level").dropna(subset="single_level")
-    stopped = (
-        ended.single_level.isin(["feasible", "unknown"]).groupby(ended.method).agg(["sum", "size"])
-    )
-    say(f"""
-        One caution remains. The limit of {number(settings["max_nodes"])} nodes stopped {stopped["sum"]["gnn"]} of the
-        GNN's {stopped["size"]["gnn"]} single-level programs before they were solved, and {stopped["sum"]["isnn"]} of
-        the ISNN's {stopped["size"]["isnn"]}. So these figures are for the method with that limit. What lifting it
-        changes is measured in [an earlier chapter](#sec-node-limit).
-    """)
-
-# %% [markdown]
-# ### Getting there sooner
-#
-# The final answer is not the whole story. If solves are dear, it also matters how soon a method
-# gets close. Here are the three ranked searches as they spend their solves.
-
-# %% tags=["hide-input"]
+# %% tags=["hide-cell"]
 budgets = np.arange(settings["first_samples"], settings["solves"] + 1, settings["batch"])
 
 
@@ -397,37 +334,23 @@ def progress(run):
     return pd.Series(100 * (reached - run.best) / abs(run.best), budgets)
 
 
-looks = {"control": ("black", "s--"), "bits": ("sky", "^:"), "rows": ("orange", "o-")}
-curves = {}
-fig, ax = plt.subplots(figsize=(WIDTH, 3.3))
-for method, (colour, style) in looks.items():
-    own = runs[runs.method == method]
-    curve = curves[method] = own.apply(progress, axis=1).groupby(own.draw).mean()
-    look = {"fmt": style, "color": COLORS[colour], "ms": 4, "capsize": 2, "label": NAMES[method]}
-    ax.errorbar(budgets, curve.mean(), curve.sem(), **look)
-ax.set(xlabel="follower solves", ylabel="excess (%)", ylim=(0, None))
-ax.legend()
-show(
-    fig,
-    label="fig-excess-by-solves",
-    caption="The network on the tightness brings ranked search close sooner. Means over the draws, with one standard error.",
-    alt="Three falling curves with error bars, which start together and flatten at a small excess.",
-)
+curves = {
+    method: own.apply(progress, axis=1).groupby(own.draw).mean()
+    for method, own in runs[runs.method.isin(["control", "rows"])].groupby("method")
+}
 third = budgets[np.searchsorted(budgets, settings["solves"] // 3)]
-early = {m: curves["control"][third] - curves[m][third] for m in ("bits", "rows")}
+early = curves["control"][third] - curves["rows"][third]
 if is_the_books:  # what the captions and the summary say
     where_to_look = min(mean["gnn"], mean["isnn"]) - mean["local"]
     assert (middle > 0).all() and middle[["gnn", "isnn"]].min() > 3
     assert where_to_look > 3 * middle.max() and mean["local"] > mean["control"]
-    assert early["rows"].mean() > max(2 * middle["rows"], half_width(early["rows"]))
+    assert early.mean() > max(2 * middle["rows"], half_width(early))
 
 # %%
 say(f"""
-    After {third} solves, a third of the budget, the control is {curves["control"][third].mean():.1f}% above the best
-    known value ([Figure](#fig-excess-by-solves)). The network on the tightness improves on that by
-    {with_interval(early["rows"])} points, and the one on the bits by {with_interval(early["bits"])}, with paired 95%
-    intervals. We have now made many comparisons, and one in twenty such intervals misses the truth, so treat any that
-    barely clears zero as a lead and not as a fact.
+    A network does more good when solves are few. After {third} of them, the one on the tightness is ahead of its
+    control by {number(early.mean(), ".1f")} ± {half_width(early):.1f} points. But one in twenty such intervals misses
+    the truth, so treat any that barely clears zero as a lead and not as a fact.
 """)
 
 # %% [markdown]
@@ -438,10 +361,8 @@ say(f"""
 # the average tends to miss. The follower is also cheap to solve, so a solve that is saved is worth
 # little, and nothing that is learned is ever used again.
 #
-# The next two chapters change that. In the first, [the follower is costly and
-# nonlinear](#costly-follower), and only returns a value. In the second, [one network serves many
-# instances](#many-instances). Then [a short guide](#which-method) says when to prove, when to search
-# and when to learn.
+# The next two chapters change that, with [a costly follower](#costly-follower) and with
+# [one network for many instances](#many-instances).
 #
 # ## Summary
 #
@@ -453,12 +374,6 @@ say(f"""
 # - In our record each network improves on its control on average, by several points in the paper's
 #   method. That is much less than the choice of where to look is worth, and it varies widely from
 #   one instance to the next.
-# - In a search, a network that reads the tightness does most good early, when few solves have been
-#   made.
-#
-# That last point suggests where learning should pay: when we can afford only a few solves.
-# [The next chapter](#costly-follower) follows it up, and turns ranked search from an experiment into
-# a tool for any follower that we can call.
 #
 # ## Further reading
 #
@@ -546,41 +461,6 @@ assert abs(np.mean(overall)) < 0.2 and np.mean(chosen) < -0.5  # near zero, and 
 say(f"""
     In standard deviations of $\\varphi$, the mean error is {number(np.mean(overall), ".2f")} over all tenders, and
     {number(np.mean(chosen), ".2f")} over the chosen ones.
-""")
-
-# %% [markdown] label="ex-sign-test"
-# **Exercise (Another test).** *Difficulty: medium.* Our intervals assume that the improvements are
-# roughly normal. The *sign test* does not. It only counts the draws on which the network is ahead.
-# If the network made no difference, how likely would a count as lopsided as that of "ranked,
-# tightness" be?
-#
-# ```python
-# differences = improvement["rows"]  # the record's name for "ranked, tightness"
-# ahead, behind = (differences > 1e-6).sum(), (differences < -1e-6).sum()
-# chance = ...
-# ```
-
-# %% [markdown]
-# **Hint.** Leave out the ties. Each other draw is then a fair coin. Add up the binomial
-# probabilities of both tails.
-
-# %% [markdown]
-# **Solution.** With $k$ draws that are not ties, of which $j$ are in the minority, the chance is
-# $2 \cdot 2^{-k} \sum_{i \le j} \binom{k}{i}$, or 1 if that formula gives more than 1. This is the test's
-# $p$-value.
-
-# %%
-differences = improvement["rows"]
-ahead, behind = int((differences > 1e-6).sum()), int((differences < -1e-6).sum())
-k = ahead + behind
-chance = min(1, 2 * sum(comb(k, i) for i in range(min(ahead, behind) + 1)) / 2**k)
-assert k == 0 or np.isclose(chance, stats.binomtest(ahead, k).pvalue)  # SciPy's test agrees
-
-# %%
-say(f"""
-    The count is {ahead} ahead to {behind} behind, so $p = {chance:.2g}$. At the usual level of 0.05, this
-    test {"finds" if chance < 0.05 else "does not find"} a difference. It assumes less than the interval does,
-    but it also ignores how large each improvement is.
 """)
 
 # %% [markdown] label="ex-tightness-convex"

@@ -16,10 +16,7 @@
 # To *embed* a network is to rewrite it as linear constraints, with extra variables if need be.
 #
 # You have done this once, [from scratch](#from-scratch), with a binary variable and a number $M$ for
-# each neuron. Here we find out
-# why that works and how it can fail without a word of warning. Then we meet two embeddings of the
-# ISNN that need no $M$. We try each one first on a network with a single neuron, where every number
-# can be checked by hand, and compare them on trained networks at the end.
+# each neuron. Here we see how that can fail, and meet two embeddings of the ISNN that need no $M$.
 
 # %% [markdown]
 # **What you will learn.**
@@ -28,7 +25,6 @@
 # - How too small an $M$ makes the solver report a wrong optimum, and how to compute a safe one.
 # - How convexity embeds an ISNN with no binary variables at all.
 # - How supermodularity replaces an ISNN by cuts, added one at a time.
-# - Which embedding to choose.
 
 # %%
 from functools import partial
@@ -36,14 +32,13 @@ from functools import partial
 import matplotlib.pyplot as plt
 import mip
 import numpy as np
-import pandas as pd
 
-from bilevel_lib import from_matrices, generate
-from bilevel_lib.booktools import COLORS, MARKERS, WIDTH, explorer, number, say, show, table
+from bilevel_lib import from_matrices
+from bilevel_lib.booktools import COLORS, WIDTH, explorer, number, say, show, table
 from bilevel_lib.engines import new_model, optimize
 from bilevel_lib.model.cube import cube
-from bilevel_lib.networks import Layer, Network, exact_isnn, train
-from bilevel_lib.neural import embed_big_m, embed_convex, embed_cuts, sample
+from bilevel_lib.networks import Layer, Network, exact_isnn
+from bilevel_lib.neural import embed_big_m, embed_convex, embed_cuts
 from bilevel_lib.neural.cuts import supermodular_cut
 
 # %% [markdown] label="sec-embed-example"
@@ -130,17 +125,9 @@ def solve_rival(embed):
 # %% [markdown] label="sec-one-relu"
 # ## One ReLU, one binary variable
 #
-# Write $z = \sigma(t)$ for a neuron's output. The neuron is in one of two states. Either it is
-# *inactive*, with $t \le 0$ and $z = 0$, or it is
-# *active*, with $t \ge 0$ and $z = t$. Each state is described by linear constraints, but "one or
-# the other" is not. So we add a binary variable $\delta$ that is 1 in the active state.
-#
-# Two constraints hold in both states: $z \ge 0$ and $z \ge t$. We also need $z \le 0$, but only when
-# $\delta = 0$. For the hiker's neuron, $z \le 9\,\delta$ does that. At $\delta = 1$ it says
-# $z \le 9$, which forbids nothing, since $t$ never exceeds 9. In the same way
-# $z \le t + 6\,(1 - \delta)$ says $z \le t$ when $\delta = 1$, and forbids nothing when $\delta = 0$,
-# since $t$ is never below $-6$. The same four constraints serve any neuron whose pre-activation has a
-# lower bound $\underline t$ and an upper bound $\overline t$.
+# Write $z = \sigma(t)$ for a neuron's output. The neuron is either *inactive*, with $t \le 0$ and
+# $z = 0$, or *active*, with $t \ge 0$ and $z = t$. A binary variable $\delta$ chooses between these
+# states, given a lower bound $\underline t$ and an upper bound $\overline t$ on the pre-activation.
 
 # %% [markdown] label="prop-big-m"
 # **Proposition (Big-M).** Let $\underline t \le 0 \le \overline t$. There is a
@@ -187,43 +174,19 @@ assert solve_rival(partial(by_big_m, low=-6, high=9)) == RIGHT
 # %% [markdown] label="sec-bad-m"
 # ## What a bad M does
 #
-# That was the right answer. But read the last words of [Proposition](#prop-big-m) again: the
-# constraints say $z = \sigma(t)$ *and* $\underline t \le t \le \overline t$. If the bounds are not
-# true, the solver makes them true, by avoiding every tender that breaks them. With $M = 3$, for
-# instance, it can no longer choose $x = 110$, where $t = 4$. We solve the same problem with several
-# values of $M$.
+# That was the right answer. But the constraints of [Proposition](#prop-big-m) say $z = \sigma(t)$
+# *and* $\underline t \le t \le \overline t$. If the bounds are not true, the solver makes them true,
+# by avoiding every tender that breaks them. With $M = 3$, for instance, it can no longer choose
+# $x = 110$, where $t = 4$.
 
 # %%
-answers = {M: solve_rival(partial(by_big_m, low=-M, high=M)) for M in (0.5, 1.5, 3, 4.5, 9, 100)}
-
-# %% tags=["hide-input"]
-lines = []
-for M, (status, tender, value) in answers.items():
-    kept = np.abs(t_values) <= M
-    # The solver answers correctly for the tenders that M leaves, whatever it has lost.
-    assert value == (objectives[kept].min() if kept.any() else None)
-    lines.append(
-        {
-            "$M$": M,
-            "tenders left, of 7": kept.sum(),
-            "solver's verdict": status,
-            "tender": tender and bits(tender),
-            "objective": value,
-            "correct?": (status, tender, value) == RIGHT,
-        }
-    )
-# The silent failures: the verdict is "optimal", and the objective is worse than the optimum, 6.
-assert answers[1.5] == ("optimal", [0, 0, 1], 8) and answers[3] == ("optimal", [0, 1, 0], 7)
-assert answers[0.5][0] == "infeasible" and answers[4.5] == answers[9] == answers[100] == RIGHT
-table(lines, label="tab-bad-m", caption="One problem, one exact network, and six values of $M$.")
+answer = solve_rival(partial(by_big_m, low=-3, high=3))
+assert answer == ("optimal", [0, 1, 0], 7)  # the optimum is 6
+answer
 
 # %% [markdown]
-# Read [Table](#tab-bad-m) from the top. At $M = 0.5$ no tender is left, and the verdict "infeasible"
-# at least tells us that something is wrong. The next two lines are the dangerous ones. **The solver
-# says "optimal", and the answer is wrong**: 8 or 7, where the optimum is 6. Nothing in its output
-# gives this away, because it has correctly solved a problem that we did not mean to pose. At
-# $M = 4.5$ the answer is right by luck, as three tenders are lost but the best is not among them.
-# Only from $M = 9$ on is the model right.
+# **The solver says "optimal", and the answer is wrong**, just as with the guessed $M$ of
+# [the linear case](#linear).
 #
 # Why not take a huge $M$ and be safe? Branch and bound gets its bounds from the *LP relaxation*, in
 # which $\delta$ may lie anywhere between 0 and 1. With $t = 0$ and $\delta = \tfrac12$, the
@@ -257,8 +220,7 @@ show(
 # constraints in $t$ and $z$ could do better. On the right the relaxation has little to do with the
 # neuron, and weak relaxations tend to mean long searches.
 #
-# On the site, [Figure](#fig-slide-m) puts both effects on one slider. Lower $M$ until the answer
-# goes wrong, and see whether the solver's verdict warns you. Then raise it, and watch the relaxation.
+# [Figure](#fig-slide-m) shows both effects, and on the site it has a slider for $M$.
 
 # %% tags=["hide-input"]
 Ms = np.arange(0.5, 20.01, 0.01).round(2)
@@ -288,13 +250,8 @@ explorer(
 )
 
 # %% [markdown]
-# The two effects pull against each other. Every rise in $M$ loosens the relaxation, but below $M = 9$
-# tenders go missing, and below $M = 4$ the best is among them. The $M$ to want is the smallest
-# that is still a true bound, and the next section computes it.
-#
-# A truly huge $M$ is wrong again. Solvers accept as whole any number within a tolerance of a whole
-# number, often $10^{-6}$. With $M = 10^8$, the "zero" $\delta = 10^{-6}$ lets an inactive neuron
-# output 100.
+# Every rise in $M$ loosens the relaxation, but below $M = 9$ tenders go missing, and below $M = 4$ the
+# best is among them. We want the smallest $M$ that is still a true bound.
 
 # %% [markdown] label="sec-big-m"
 # ## Computing the bounds
@@ -323,11 +280,7 @@ print(f"t lies between {low} and {high}")
 # strengthening $M$ from relaxations, after @qiu2014covering. If a neuron turns out to have
 # $\underline t \ge 0$ or $\overline t \le 0$, its state is known and it needs no binary variable.
 #
-# The library's `embed_big_m` does all this, layer by layer, for any network and any python-mip model.
-# (Its argument `big_m` imposes one fixed $M$ instead, for experiments like the one above.)
-
-# %%
-solve_rival(lambda model, x: embed_big_m(model, hiker, list(x)))
+# The library's `embed_big_m` does all this, layer by layer.
 
 # %% [markdown] label="sec-convex-form"
 # ## The convex form
@@ -373,24 +326,9 @@ solve_rival(by_convexity)
 
 # %% [markdown]
 # This is how @amos2017input minimise a convex network by linear programming. The paper does not use
-# it. In the library it is `embed_convex`, and it is the default for an ISNN.
-
-# %%
-solve_rival(lambda model, x: embed_convex(model, hiker, list(x)))
-
-# %% [markdown]
-# We have thrown away half of the constraints, so you might fear a weaker LP relaxation. It is not
-# weaker.
-
-# %% [markdown] label="cor-same-relaxation"
-# **Corollary (The binary variables add no strength).** For an ISNN, let the bounds $\underline t$
-# and $\overline t$ be valid at every fractional point of the high-point relaxation. Then the big-M
-# form and the convex form of the single-level program have the same LP relaxation value.
-
-# %% [markdown]
-# **Proof.** The big-M form contains the constraints of the convex form, so it is at least as strong.
-# And any $(x, y)$ that the convex form allows has $g(y) \ge \tilde\varphi(x)$, so it satisfies (BM)
-# with the true outputs of the neurons.
+# it. In the library it is `embed_convex`, and it is the default for an ISNN. Its LP relaxation is no
+# weaker than that of big-M, because any point that it allows also satisfies (BM) with the neurons' true
+# outputs, as long as the bounds hold at fractional points too.
 
 # %% [markdown] label="sec-supermodular-cuts"
 # ## Supermodular cuts
@@ -437,7 +375,7 @@ solve_rival(lambda model, x: embed_convex(model, hiker, list(x)))
 # $\eta \ge \ell_S(\tilde x)$ for all $S$. This is the paper's Proposition 7, after
 # @nemhauser1981maximizing.
 
-# %% [markdown]
+# %% [markdown] tags=["fold"]
 # **Proof.** Let $S'$ be the set of ones of $\tilde x$, and walk from $S$ to $S'$ one element at a
 # time. First add the elements of $S' \setminus S$. Each joins a superset of $S$, so by
 # [Lemma](#lem-gains) it brings at least $\rho(S, i)$. Then remove the elements of $S \setminus S'$.
@@ -542,13 +480,10 @@ table(
 # nothing and has the hiker pack nothing. Each cut closes one such loophole. The objective is a lower
 # bound that climbs to 6, and most tenders never need a cut of their own.
 #
-# The library's `embed_cuts` runs this loop for you. After you have called it, solving the model
-# means solving, adding cuts and solving again until no cut is broken. One cut for each solve would be
-# slow on larger problems, so before each round it also runs a short branch and bound of its own, and
-# collects the cuts of all the tenders that it meets there.
-
-# %%
-solve_rival(lambda model, x: embed_cuts(model, hiker, list(x)))
+# The library's `embed_cuts` runs this loop around the solver, where the paper suggests adding the cuts
+# during the solver's search. A single cut says little about other tenders, because half of its
+# coefficients are marginal values at $U$, where they are at their largest. So the convex form, which
+# needs no loop, is the better choice.
 
 # %% tags=["hide-cell"]
 # Every embedding, by hand or from the library, must give the answer found by enumeration.
@@ -559,13 +494,12 @@ for embed in (embed_big_m, embed_convex, embed_cuts):
 # %% [markdown] label="sec-fractional"
 # ### Cuts at fractional points
 #
-# A solver could also look for cuts in the middle of branch and bound, where $\hat x$ is fractional.
-# The paper says that the cut broken by the most is the one for the set of ones of
-# $(\hat x, \mathbf 1 - \hat x)$. At a tender that is what we proved. A fractional point has no set of
-# ones, and the natural remedy is to round it. To see whether that gives the best cut, we take an ISNN
-# on three bits with random values, and compare the rounded point's cut with all 64.
+# The paper says that the cut broken by the most at $\hat x$ is the one for the set of ones of
+# $(\hat x, \mathbf 1 - \hat x)$. At a tender that is what we proved. But in the middle of branch and
+# bound $\hat x$ is fractional, and has to be rounded. The folded cell takes an ISNN on three bits with
+# random values, and compares the rounded point's cut with all 64.
 
-# %%
+# %% tags=["hide-input"]
 irregular = exact_isnn(np.random.default_rng(0).integers(0, 10, 8))
 every_cut = [cut_for(irregular, S) for S in cube(6).astype(float)]
 beaten = []
@@ -573,199 +507,13 @@ for point in np.random.default_rng(1).random((1000, 3)):
     slope, constant = cut_for(irregular, np.rint(np.r_[point, 1 - point]))
     best = max(point @ a + c for a, c in every_cut)
     beaten.append(best > point @ slope + constant + 1e-9)
-
-# %% tags=["hide-cell"]
 assert any(beaten)  # one such point shows that rounding is not always best
 
 # %%
 say(f"""
-    Another set gives a stronger cut at {number(np.mean(beaten), ".0%")} of these random points. So at
+    Another set gives a stronger cut at {number(np.mean(beaten), ".0%")} of 1,000 random points. So at
     fractional points rounding is only a heuristic. The embedding stays exact, because the loop above
     asks for cuts at tenders alone.
-""")
-
-# %% [markdown] label="sec-embeddings-compared"
-# ## The three compared
-#
-# All three embeddings describe the same constraint, so for one network they have the same optimum.
-# They differ in the work that it takes to find it. To measure that, we leave the hiker for three
-# instances from [the paper's generator](#sec-instances), with 12 bits each, and train both networks
-# on up to 100 samples of each, drawn uniformly from its feasible tenders.
-
-# %%
-instances = []
-for seed in range(3):
-    problem = generate(12, follower="lp", seed=seed)
-    data = sample(problem, 100, method="uniform", progress=False)
-    networks = {kind: train(data.x, data.phi, kind) for kind in ("gnn", "isnn")}
-    instances.append((problem, data, networks))
-
-# %% [markdown]
-# The single-level program is built as it was for the rival. In these instances every variable lies
-# between 0 and 1, and the constraints of both players are `matrix @ v <= row_upper`, where `v` lists
-# $x$ and then $y$.
-
-
-# %%
-def single_level(problem, network, embed):
-    model = new_model()
-    kinds = [mip.BINARY if whole else mip.CONTINUOUS for whole in problem.integer]
-    v = np.array([model.add_var(ub=1, var_type=kind) for kind in kinds])
-    for coefficients, limit in zip(problem.matrix.toarray(), problem.row_upper, strict=True):
-        model += mip.xsum(coefficients * v) <= limit
-    x = list(v[problem.tender])
-    eta = embed(model, network, x)
-    model += mip.xsum(problem.follower_objective * v) >= eta
-    model.objective = mip.minimize(mip.xsum(problem.leader_objective * v))
-    return model, x, eta
-
-
-# %% tags=["hide-cell"]
-# A good test of any embedding: fix the tender, and ask how low and how high the output can go.
-# The lowest must be the network's value. For big-M, which is an equation, so must the highest.
-_, data, networks = instances[0]
-tests = [("gnn", embed_big_m, mip.maximize), ("gnn", embed_big_m, mip.minimize)]
-tests += [("isnn", embed_convex, mip.minimize), ("isnn", embed_cuts, mip.minimize)]
-for kind, embed, sense in tests:
-    for tender in data.x[:5]:
-        model = new_model()
-        x = [model.add_var(var_type=mip.BINARY) for _ in tender]
-        eta = embed(model, networks[kind], x)
-        for variable, bit in zip(x, tender, strict=True):
-            model += variable == int(bit)
-        model.objective = sense(1 * eta)
-        assert optimize(model) == "optimal"
-        assert np.isclose(eta.x, networks[kind](tender), atol=1e-4)
-
-# %% [markdown]
-# We measure work in branch-and-bound nodes, each of which is one LP. CBC has many devices of its own
-# that would blur the comparison, so the folded cell counts nodes with a textbook depth-first search.
-# It treats the cuts as the paper suggests. Whenever it reaches a tender that breaks a cut, it adds the
-# cut and carries on in the same search, instead of starting again. The cell also checks that this
-# search and CBC agree on the optimum, for every embedding.
-#
-# We try big-M with three kinds of bounds on the neurons: a guessed $M$, those of interval arithmetic
-# ("intervals"), and those from two LPs for each neuron ("LP bounds").
-
-
-# %% tags=["hide-input"]
-def branch_and_bound(model, x, eta, network_to_cut=None):
-    """The optimum, and the number of LPs that it took."""
-    binaries = [v for v in model.vars if v.var_type == mip.BINARY]
-    best, nodes = np.inf, 0
-
-    def visit():
-        nonlocal best, nodes
-        nodes += 1
-        if optimize(model, relax=True) != "optimal" or model.objective_value >= best - 1e-6:
-            return
-        v = min(binaries, key=lambda v: abs(v.x - 0.5))  # the most fractional variable
-        tender = np.rint([bit.x for bit in x])
-        if 1e-6 < v.x < 1 - 1e-6:
-            for bit in (round(v.x), 1 - round(v.x)):
-                v.lb = v.ub = bit
-                visit()
-            v.lb, v.ub = 0, 1
-        elif network_to_cut is None or eta.x >= network_to_cut(tender) - 1e-5:
-            best = model.objective_value
-        else:
-            slope, constant = supermodular_cut(network_to_cut, tender)
-            model.add_constr(eta >= mip.xsum(slope * np.array(x)) + constant)
-            visit()
-
-    visit()
-    return best, nodes
-
-
-def measure(problem, network, embed):
-    model, x, eta = single_level(problem, network, embed)
-    size = {"binary variables": model.num_int, "constraints": model.num_rows}
-    optimize(model, relax=True)
-    root = model.objective_value
-    optimum, nodes = branch_and_bound(model, x, eta, network if embed is embed_cuts else None)
-    added = model.num_rows - size["constraints"]
-    model, *_ = single_level(problem, network, embed)
-    # CBC must reach the same optimum as the textbook search.
-    assert optimize(model) == "optimal" and np.isclose(model.objective_value, optimum, atol=1e-3)
-    return size | {"LP bound": root, "optimum": optimum, "nodes": nodes, "cuts": added}
-
-
-big_ms = {
-    "big-M, $M = 1000$": partial(embed_big_m, big_m=1000),
-    "big-M, intervals": partial(embed_big_m, tighten=False),
-    "big-M, LP bounds": embed_big_m,
-}
-embeddings = {"gnn": big_ms, "isnn": big_ms | {"convex form": embed_convex, "cuts": embed_cuts}}
-runs = pd.DataFrame(
-    {"instance": k, "network": kind.upper(), "embedding": name} | measure(problem, network, embed)
-    for k, (problem, _, networks) in enumerate(instances)
-    for kind, network in networks.items()
-    for name, embed in embeddings[kind].items()
-)
-
-# One network has one optimum, however it is embedded.
-assert (runs.groupby(["instance", "network"]).optimum.agg(np.ptp) < 1e-3).all()
-# The corollary: for an ISNN, big-M and the convex form have the same LP bound.
-root = runs.pivot(index="instance", columns=["network", "embedding"], values="LP bound")
-assert (np.ptp(root["ISNN"].drop(columns="cuts").to_numpy(), axis=1) < 1e-3).all()
-# For the GNN, tighter bounds give a higher LP bound. The first cuts give the ISNN's lowest.
-assert (np.diff(root["GNN"][list(big_ms)], axis=1) > -1e-6).all()
-assert root["GNN", "big-M, LP bounds"][0] > root["GNN", "big-M, $M = 1000$"][0] + 1e-3
-assert root["ISNN", "cuts"][0] < root["ISNN", "convex form"][0]
-
-networks = instances[0][2]
-table(
-    runs[runs.instance == 0].drop(columns=["instance", "nodes", "cuts"]),
-    formats={"LP bound": ".1f", "optimum": ".1f"},
-    label="tab-embeddings",
-    caption=f"Size and strength on the first instance, for a GNN of widths {networks['gnn'].widths} "
-    f"and an ISNN of widths {networks['isnn'].widths}. The binary variables include the 12 bits of "
-    "the tender. The cuts start with two, those of the tenders with no ones and with all ones.",
-)
-
-# %% [markdown]
-# The column "LP bound" of [Table](#tab-embeddings) is the value of the whole program's LP
-# relaxation. The nearer it is to the optimum, the less is left for branching. For the GNN, tighter bounds on the neurons raise
-# it. For the ISNN they make no difference, and the convex form matches them with
-# no binary variables beyond the tender, as [Corollary](#cor-same-relaxation) promised. The cuts start
-# with the smallest model and the weakest bound. The two networks are different functions, so their
-# optima differ.
-
-# %% tags=["hide-input"]
-fig, ax = plt.subplots(figsize=(WIDTH, 3.6))
-for k, group in runs.groupby("instance"):
-    style = {"marker": MARKERS[k], "linestyle": "", "markerfacecolor": "none"}
-    colour = COLORS[("black", "green", "purple")[k]]
-    names = group.network + ": " + group.embedding
-    ax.plot(group.nodes, names, color=colour, label=f"instance {k + 1}", **style)
-ax.set(xscale="log", xlabel="branch-and-bound nodes (logarithmic scale)")
-ax.invert_yaxis()
-fig.legend(loc="outside lower center", ncols=3)
-show(
-    fig,
-    label="fig-embeddings",
-    caption="The work that each embedding takes on three instances. Further left is better.",
-    alt="A dot plot with one line for each embedding. The ISNN's convex form is among the leftmost, "
-    "and the cuts and the GNN lie further to the right.",
-)
-
-total = runs.groupby(["network", "embedding"]).nodes.sum()
-# The reading below: the convex form beats the cuts and every embedding of the GNN.
-assert total["ISNN", "convex form"] < min(total["ISNN", "cuts"], total["GNN"].min())
-
-# %%
-say(f"""
-    Added over the three instances of [Figure](#fig-embeddings), the ISNN's convex form takes
-    {number(total["ISNN", "convex form"])} nodes. The embedding by cuts takes
-    {number(total["ISNN", "cuts"])} nodes, and adds {number(runs.cuts.sum())} cuts on the way. A single cut says little about other
-    tenders, because half of its coefficients are marginal values at $U$, where they are at their
-    largest.
-
-    The GNN takes {number(total["GNN", "big-M, $M = 1000$"])} nodes with the guessed $M$,
-    {number(total["GNN", "big-M, intervals"])} with intervals and
-    {number(total["GNN", "big-M, LP bounds"])} with bounds from LPs. Tighter bounds never weaken the
-    relaxation, but they change the path of the search, so they need not save nodes every time. Take
-    care in comparing the two networks: the paper's rule gives the GNN more neurons.
 """)
 
 # %% [markdown]
@@ -786,7 +534,6 @@ say(f"""
 # @fischetti2018deep and @tjeng2019evaluating model ReLU networks as MIPs, and both show how much
 # tight bounds matter. @anderson2020strong give a formulation of a neuron that is stronger than
 # big-M, because it looks at the neuron's separate inputs and not only at their weighted sum $t$.
-# @FAJEMISIN2023 survey the wider practice of putting learned constraints into optimisation models.
 # For cuts like those of this chapter at work in facility location, see @ljubic2018outer and
 # @qi2021sequential.
 #
@@ -795,7 +542,8 @@ say(f"""
 # %% [markdown] label="ex-embed-rescale"
 # **Exercise (No M is safe for every network).** *Difficulty: easy.* The authors' released code uses
 # $M = 10$, which is large enough for the hiker's neuron. Write down a network that computes exactly
-# the same function, but for which $M = 10$ gives the wrong answer 7.
+# the same function, but for which $M = 10$ gives the wrong answer 7. The argument `big_m` of `embed_big_m`
+# imposes one fixed $M$.
 #
 # ```python
 # rescaled = Network("isnn", (Layer(D=..., b=...), Layer(W=..., D=[0, 0, 0, 6, 0, 0], b=0)))
@@ -804,7 +552,7 @@ say(f"""
 
 # %% [markdown]
 # **Hint.** Since $\sigma(3t) = 3\,\sigma(t)$, you can scale a neuron up and its output weight down.
-# Which value of $M$ gave 7 in [Table](#tab-bad-m)?
+# Which value of $M$ gave the answer 7 above?
 
 # %% [markdown]
 # **Solution.** Multiply the neuron's weights and bias by 3, and divide its output weight by 3. Now
@@ -870,48 +618,3 @@ model += eta >= 1 + 0 - 2 * z
 model.objective = mip.minimize(1 * eta)
 optimize(model)
 assert np.isclose(eta.x, -100)  # nothing stops η before its own lower bound
-
-# %% [markdown] label="ex-embed-one-cut"
-# **Exercise (A cut by hand).** *Difficulty: medium.* Take the ISNN $\sigma(x_1 + x_2 - 1)$, with zero
-# weights on $\mathbf 1 - x$. Work out its supermodular cuts at the four tenders, and compare them
-# with the convex form.
-
-# %% [markdown]
-# **Hint.** Positions 3 and 4 of $\tilde x$ have marginal value 0 everywhere, so you can ignore them.
-# What is the marginal value of one bit when the other is off, and when it is on?
-
-# %% [markdown]
-# **Solution.** The marginal value of a bit is 1 if the other is on, and 0 otherwise. At $(0,0)$ the
-# cut is $\eta \ge 0$. At $(1,1)$ it is $\eta \ge 1 - (1 - x_1) - (1 - x_2)$. At $(1,0)$ it is
-# $\eta \ge 0 + x_2 - (1 - x_1)$, and likewise at $(0,1)$. The last three are all
-# $\eta \ge x_1 + x_2 - 1$. For this one neuron the cuts are exactly the two constraints of the convex
-# form.
-
-# %%
-both_on = Network("isnn", (Layer(D=[1, 1, 0, 0], b=-1), Layer(W=1, D=np.zeros(4), b=0)))
-found = [np.append(*supermodular_cut(both_on, tender)).tolist() for tender in cube(2)]
-assert found == [[0, 0, 0], [1, 1, -1], [1, 1, -1], [1, 1, -1]]  # two slopes, then the constant
-
-# %% [markdown] label="ex-embed-tangent"
-# **Exercise (Tangents or supermodular cuts?).** *Difficulty: hard.* A convex function lies above its
-# tangent planes, so an ISNN's tangent at a tender is also a valid cut that is tight there. Compare
-# the two kinds of cut at $x = (0, 0)$, first for $\sigma(2x_1 - 1)$ and then for
-# $\sigma\big((1 - x_1) + x_2 - \tfrac32\big)$. Is either kind always the stronger?
-
-# %% [markdown]
-# **Hint.** Both neurons are inactive near $(0, 0)$. In the second, $1 - x_1$ is position 3 of
-# $\tilde x$. It belongs to $S$, so its coefficient is a marginal value at $U$.
-
-# %% [markdown]
-# **Solution.** Both networks are flat near $(0,0)$, so both tangents are $\eta \ge 0$. For the first,
-# the supermodular cut is $\eta \ge x_1$. That is stronger, because it uses the effect of a whole flip.
-# For the second, switching $x_2$ on brings $\tfrac12$. But switching $1 - x_1$ off is charged
-# $\tfrac12$, its marginal value when $x_2$ is on, so the cut is $\eta \ge (x_2 - x_1)/2$. At $(1, 0)$
-# that is weaker than the tangent. So neither kind always wins. The convex form holds all the tangents
-# from the start.
-
-# %%
-for D, b, by_hand in [([2, 0, 0, 0], -1, [1, 0]), ([0, 1, 1, 0], -1.5, [-0.5, 0.5])]:
-    neuron = Network("isnn", (Layer(D=D, b=b), Layer(W=1, D=np.zeros(4), b=0)))
-    slope, constant = supermodular_cut(neuron, [0, 0])
-    assert slope.tolist() == by_hand and constant == 0  # the library finds the same cuts

@@ -16,7 +16,6 @@
 # - What a Lipschitz constant is, and how to get one for a network from its weights.
 # - A bound on the network's error at every tender.
 # - How loose that bound is, and why.
-# - How a bound on the error would give a lower bound on the bilevel optimum.
 
 # %%
 from itertools import product
@@ -27,11 +26,10 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist, pdist
 
-from bilevel_lib import from_matrices, generate, relax, respond
+from bilevel_lib import from_matrices, generate, respond
 from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
-from bilevel_lib.model.cube import cube
 from bilevel_lib.networks import Layer, Network, train
-from bilevel_lib.neural import propose, sample
+from bilevel_lib.neural import sample
 
 # %% [markdown] label="sec-lipschitz"
 # ## Slopes and distances
@@ -71,33 +69,10 @@ def covering_radius(x, samples):
     return cdist(x, samples).min(axis=1).max()
 
 
-# %% [markdown]
-# Let us try them on [the hiker](#sec-hiker). Suppose that we have sampled $000$ and $111$, where the
-# values are 9 and 0, and fitted them exactly with $\tilde\varphi(x) = 9 - 3(x_1 + x_2 + x_3)$.
-
-# %%
-tenders = cube(3).astype(float)
-hiker = np.array([9, 6, 6, 6, 9, 5, 4, 0])
-guess = 9 - 3 * tenders.sum(axis=1)
-
-print(f"slope of the value function  {least_lipschitz(tenders, hiker):.2f}")
-print(f"slope of the network         {least_lipschitz(tenders, guess):.2f}")
-print(f"covering radius              {covering_radius(tenders, tenders[[0, 7]]):.2f}")
-print(f"true error                   {np.abs(hiker - guess).max():.2f}")
-
-# %% tags=["hide-cell"]
-# The numbers that the text quotes.
-assert np.isclose(least_lipschitz(tenders, hiker), 9 / np.sqrt(2))
-assert np.isclose(least_lipschitz(tenders, guess), 9 / np.sqrt(3))
-assert covering_radius(tenders, tenders[[0, 7]]) == 1 and np.abs(hiker - guess).max() == 3
-
 # %% [markdown] label="sec-error-bound"
 # ## The bound
 #
-# The hiker's steepest slope is from $100$ to $111$, a fall of 9 over a distance of $\sqrt2$. Every
-# tender is within one flip of a sample, where the error is zero. So by the argument at the top of the
-# chapter, no error can exceed $6.36 + 5.20 = 11.56$. That is true, for the largest is 3. Here is the
-# general statement.
+# With these terms, the argument at the top of the chapter becomes a theorem.
 
 # %% [markdown] label="thm-error-bound"
 # **Theorem (Approximation error).** If $\varphi$ and $\tilde\varphi$ have Lipschitz constants
@@ -133,7 +108,7 @@ assert covering_radius(tenders, tenders[[0, 7]]) == 1 and np.abs(hiker - guess).
 # $k = 2, \dots, K+1$. As a function of $x$, a GNN has the Lipschitz constant $L = L_{K+1}$, and an
 # ISNN has $L = \sqrt2\, L_{K+1}$.
 
-# %% [markdown]
+# %% [markdown] tags=["fold"]
 # **Proof.** A ReLU never increases the distance between two vectors. So if the input moves from
 # $\tilde x$ to $\tilde x'$, then $z_1$ moves by at most $L_1 \|\tilde x - \tilde x'\|$, and by
 # induction $z_k$ moves by at most $(\|W_k\| L_{k-1} + \|D_k\|)\, \|\tilde x - \tilde x'\|$. For a GNN,
@@ -141,7 +116,7 @@ assert covering_radius(tenders, tenders[[0, 7]]) == 1 and np.abs(hiker - guess).
 # $\|\tilde x - \tilde x'\| = \sqrt2\, \|x - x'\|$.
 
 
-# %%
+# %% tags=["hide-cell"]
 def network_lipschitz(network):
     first, *others = network.layers
     L = np.linalg.norm(first.D, 2)  # the first layer's D is W₁
@@ -151,7 +126,6 @@ def network_lipschitz(network):
 
 
 example = Network("gnn", (Layer(D=3, b=-1), Layer(W=2, D=1, b=0)))
-print(network_lipschitz(example))
 
 # %% [markdown]
 # For $\varphi$ there is no such handy formula. The paper takes a follower of the form
@@ -210,8 +184,7 @@ assert np.isclose(network_lipschitz(steep), 2)
 # %% [markdown] label="sec-error-loose"
 # ## How loose is it?
 #
-# For the hiker the bound was about four times the true error. To see how it does on trained networks,
-# we take an instance from [the paper's generator](#sec-instances) with 16 bits, once with each kind of
+# We take an instance from [the paper's generator](#sec-instances) with 16 bits, once with each kind of
 # follower, and label every tender of $X$.
 
 # %%
@@ -243,51 +216,24 @@ def bound_and_truth(x, phi, sampled, network):
     return slopes | {"eps": eps, "r": r, "bound": bound, "best": best, "E": E}
 
 
-records, networks = [], {}
+records = []
 for follower, data in everything.items():
     x, phi = data.x.astype(float), data.phi
     order = np.random.default_rng(0).permutation(len(x))
     for kind, share in product(("gnn", "isnn"), (0.1, 0.3, 0.6, 0.9)):
         sampled = order[: round(share * len(x))]
-        network = networks[follower, kind, share] = train(x[sampled], phi[sampled], kind)
+        network = train(x[sampled], phi[sampled], kind)
         case = {"follower": follower, "kind": kind, "share": share}
         records.append(case | bound_and_truth(x, phi, sampled, network))
 terms = pd.DataFrame(records)
 
-# %% tags=["hide-input"]
-assert all(data.exhausted for data in everything.values())  # every tender has been labelled
-part = terms[terms.follower == "lp"]
-# The reading below: L outweighs the other terms, and the bound is larger at 90% than at 10%.
-assert (part.L * part.r > part.bound / 2).all() and (part.r >= 1).all()
-assert (part.groupby("kind").bound.last() > part.groupby("kind").bound.first()).all()
-table(
-    {
-        "network": part.kind.str.upper(),
-        "sampled": part.share,
-        r"$\varepsilon$": part.eps,
-        "$r$": part.r,
-        r"$L_\varphi$": part.L_phi,
-        "$L$": part.L,
-        "least $L$": part.least_L,
-        "bound": part.bound,
-        "$E$": part.E,
-    },
-    formats=dict.fromkeys([r"$\varepsilon$", r"$L_\varphi$", "$L$", "least $L$", "$E$"], ",.0f")
-    | {"sampled": ".0%", "$r$": ".2f", "bound": ",.0f"},
-    label="tab-error-terms",
-    caption="Every term of the bound, and the true error $E$, with the LP follower.",
-)
-
 # %% [markdown]
-# Compare the last two columns of [Table](#tab-error-terms). The bound holds, with a great deal of room
-# to spare, and most of it comes from the network's slope $L$. More samples even make it worse: $r$
-# falls slowly, while the network, which is sized by its samples, gets a larger $L$.
-#
 # To judge the bound's size we need a scale. The next figure uses the *range* of $\varphi$, from its
 # least value to its greatest. A constant in the middle of that range is never wrong by more than half
 # of it, so an error bound above one half tells us nothing that a constant could not promise.
 
 # %% tags=["hide-input"]
+assert all(data.exhausted for data in everything.values())  # every tender has been labelled
 spread = terms.follower.map({kind: np.ptp(data.phi) for kind, data in everything.items()})
 curves = {
     "bound": ("s--", "purple", "bound"),
@@ -360,71 +306,11 @@ say(f"""
 # But two different tenders are at least 1 apart. So $r \ge 1$, and the bound is at least
 # $L_\varphi + L$, until the very last tender has been sampled. With many bits $r$ is much larger than
 # 1, as [Exercise](#ex-error-covering) shows.
-
-# %% [markdown] label="sec-error-use"
-# ## What an error bound would buy
 #
-# The method returns a feasible point, but cannot say how far that is from the optimum. For that we
-# would need a lower bound, and the single-level program does not give one. Where the network is too
-# high, the constraint $g(y) \ge \tilde\varphi(x)$ cuts off points that are bilevel feasible, perhaps
-# the optimum among them.
-#
-# Knowing the error repairs this. If the network is never more than 3 too high, subtract 3 from it. The
-# lowered network is nowhere too high, so it cuts off no bilevel feasible point.
-
-# %% [markdown] label="prop-shifted"
-# **Proposition (A lowered network gives a bound).** If $\tilde\varphi \le \varphi + \Delta$ on $X$,
-# then minimising $f$ over the [high-point relaxation](#def-high-point) with the extra constraint
-# $g(y) \ge \tilde\varphi(x) - \Delta$ gives a lower bound on the bilevel optimum.
-
-# %% [markdown]
-# **Proof.** A bilevel feasible point has $g(y) = \varphi(x) \ge \tilde\varphi(x) - \Delta$, so it
-# satisfies the extra constraint.
-
-# %% [markdown]
-# We try this with the ISNN that saw 60% of the tenders. To lower a network we change its last bias, and
-# the library's `propose` then solves the single-level program. We take $\Delta$ first from the true
-# error, and then from [Theorem](#thm-error-bound).
-
-
-# %%
-def lowered(network, amount):
-    *hidden, last = network.layers
-    return Network(network.kind, (*hidden, Layer(W=last.W, D=last.D, b=last.b - amount)))
-
-
-problem, data, network = problems["lp"], everything["lp"], networks["lp", "isnn", 0.6]
-case = terms.set_index(["follower", "kind", "share"]).loc["lp", "isnn", 0.6]
-with_truth = propose(problem, lowered(network, case.E), max_nodes=None)
-with_bound = propose(problem, lowered(network, case.bound), max_nodes=None)
-
-# %% tags=["hide-input"]
-optimum, without = data.objective.min(), relax(problem).objective
-# The theorem's shift adds nothing to the relaxation. The true error's does, and is still a bound.
-assert np.isclose(with_bound.objective, without, atol=1e-4)
-assert without + 1 < with_truth.objective <= optimum
-table(
-    {
-        "program": [
-            "high-point relaxation",
-            "network lowered by the theorem's bound",
-            "network lowered by its true error",
-            "the bilevel program itself",
-        ],
-        r"$\Delta$": [None, case.bound, case.E, None],
-        "optimal value": [without, with_bound.objective, with_truth.objective, optimum],
-    },
-    formats=",.1f",
-    label="tab-lowered",
-    caption="Three lower bounds and the optimum, with the LP follower. Higher bounds are better.",
-)
-
-# %% [markdown]
-# In [Table](#tab-lowered) the true error does give a better bound than the relaxation. But the theorem
-# lowers the network so far that its constraint no longer matters, and we are back at the relaxation.
-# Both shifts, moreover, took a complete enumeration to compute. This is why the paper's method is a
-# heuristic: it reports a checked point, and makes no claim about the gap. To learn how good those
-# points are, we have to [run experiments](#results).
+# A useful bound would be worth having. A network that is lowered by a bound on its error is nowhere too
+# high, so the single-level program would then give a lower bound on the optimum
+# ([Exercise](#ex-error-regret)). Without a useful bound, the paper's method is a heuristic: it reports a checked
+# point, and makes no claim about the gap.
 #
 # ## Summary
 #
@@ -434,15 +320,12 @@ table(
 #   needs the factor $\sqrt2$ for the ISNN.
 # - The bound gives sound advice: fit well, keep the weights small, and leave no tender far from a
 #   sample. As a number it was of no use on our instances.
-# - A network lowered by a valid error bound turns the single-level program into a true relaxation.
 #
 # ## Further reading
 #
 # Multiplying the norms of the layers is the simplest way to bound a network's slope.
 # @virmaux2018lipschitz show that finding the least Lipschitz constant of a network is NP-hard, and
 # @fazlyab2019efficient get much tighter bounds than ours from a semidefinite program.
-# @cook1986sensitivity is the source for how the optimal value of an integer program depends on its
-# right-hand side.
 #
 # ## Exercises
 
@@ -504,65 +387,17 @@ table(
     caption="The covering radius of 1,000 samples in the whole cube.",
 )
 
-# %% [markdown] label="ex-error-rescale"
-# **Exercise (Same function, different $L$).** *Difficulty: medium.* In a trained GNN, multiply the
-# weights and bias of one first-layer neuron by 100, and divide its outgoing weights by 100. What
-# happens to $\tilde\varphi$, and to $L$? What does that say about [Lemma](#lem-network-lipschitz)?
-#
-# ```python
-# original = networks["lp", "gnn", 0.6]
-# first, second, last = original.layers
-# factor = np.r_[100, np.ones(len(first.b) - 1)]  # one entry for each first-layer neuron
-# rescaled = Network("gnn", (Layer(D=..., b=...), Layer(W=..., D=second.D, b=second.b), last))
-# network_lipschitz(original), network_lipschitz(rescaled)
-# ```
-
-# %% [markdown]
-# **Hint.** The neuron owns one row of the matrix `first.D` and one column of `second.W`. Does the norm
-# of a matrix fall a hundredfold when one of its columns does?
-
-# %% [markdown]
-# **Solution.** The function is unchanged, but $\|W_1\|$ grows while the other columns keep
-# $\|W_2\|$ from shrinking to match. The lemma's $L$ is a property of the weights and not of the
-# function, and can be made arbitrarily large.
-
-# %%
-original = networks["lp", "gnn", 0.6]
-first, second, last = original.layers
-factor = np.r_[100, np.ones(len(first.b) - 1)]
-louder = Layer(D=factor[:, None] * first.D, b=factor * first.b)
-rescaled = Network("gnn", (louder, Layer(W=second.W / factor, D=second.D, b=second.b), last))
-before, after = network_lipschitz(original), network_lipschitz(rescaled)
-assert np.allclose(rescaled(data.x), original(data.x))  # the same function
-assert after > 2 * before  # with a much larger constant
-
-# %%
-say(f"The constant goes from {number(before, ',.0f')} to {number(after, ',.0f')}.")
-
 # %% [markdown] label="ex-error-regret"
-# **Exercise (From the follower's error to the leader's).** *Difficulty: hard.* In the paper's instances
-# $f(x, y) = c^\top x + g(y)$, and no constraint of the leader involves $y$. Let $\hat x$ solve the
-# program of [Proposition](#prop-shifted) with $\Delta = E$. Prove that the leader's true objective
-# $F(\hat x)$ is within $2E$ of the optimum, and check it.
-#
-# ```python
-# loss = respond(problem, with_truth.x).objective - ...
-# loss, 2 * case.E
-# ```
+# **Exercise (A lowered network).** *Difficulty: hard.* Replace the cut of the single-level program by
+# $g(y) \ge \tilde\varphi(x) - E$, and let $(\hat x, \hat y)$ be its solution. Prove that
+# $f(\hat x, \hat y)$ is a lower bound on the bilevel optimum. Then let $f(x, y) = c^\top x + g(y)$, as in
+# the paper's instances, and prove that $\hat x$ is within $2E$ of optimal.
 
 # %% [markdown]
-# **Hint.** Let $\hat y$ be the program's $y$. How far below $\varphi(\hat x)$ can $g(\hat y)$ be?
+# **Hint.** Can the new cut remove a bilevel feasible point? How far below $\varphi(\hat x)$ can
+# $g(\hat y)$ be?
 
 # %% [markdown]
-# **Solution.** Let $(\hat x, \hat y)$ be the solution. Then
-# $g(\hat y) \ge \tilde\varphi(\hat x) - E \ge \varphi(\hat x) - 2E$. The true objective
-# $c^\top \hat x + \varphi(\hat x)$ is therefore at most $f(\hat x, \hat y) + 2E$, and
-# $f(\hat x, \hat y)$ is at most the optimum by the proposition. For a general $f$ there is no such
-# result: a response that is nearly optimal for the follower can be very different for the leader.
-
-# %%
-loss = respond(problem, with_truth.x).objective - optimum
-assert -1e-6 <= loss <= 2 * case.E  # no better than the optimum, and within the guarantee
-
-# %%
-say(f"The leader loses {number(loss, '.1f')}, against a guarantee of {number(2 * case.E, '.1f')}.")
+# **Solution.** A bilevel feasible point has $g(y) = \varphi(x) \ge \tilde\varphi(x) - E$, so the program
+# is a relaxation. Further, $g(\hat y) \ge \tilde\varphi(\hat x) - E \ge \varphi(\hat x) - 2E$. The true
+# objective $c^\top \hat x + \varphi(\hat x)$ is therefore at most $f(\hat x, \hat y) + 2E$.

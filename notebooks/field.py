@@ -1,11 +1,9 @@
 # %% [markdown]
 # # The field around the paper
 #
-# We have built one method and tested it. Before you use it, or try to improve on it, you should
-# know what else there is. This chapter is a short tour. It explains why bilevel programs are harder
-# than integer programs, how exact methods solve them all the same, and what others have done with
-# learning. It ends with the authors' own next step, which turned the value function from something
-# to guess into something to bound.
+# We have built one method and tested it. This chapter is a short tour of what else there is: why
+# bilevel programs are harder than integer programs, how exact methods solve them all the same, and
+# what others have done with learning.
 
 # %% [markdown]
 # **What you will learn.**
@@ -16,13 +14,10 @@
 # - How an inequality can come from learning and still be valid.
 
 # %%
-from itertools import product
-
 import matplotlib.pyplot as plt
-import mip
 import numpy as np
 
-from bilevel_lib import BilevelModel, from_matrices, generate, respond, solve
+from bilevel_lib import from_matrices, generate, respond
 from bilevel_lib.booktools import COLORS, WIDTH, number, say, show
 from bilevel_lib.neural import sample
 
@@ -57,27 +52,6 @@ from bilevel_lib.neural import sample
 # \neg x_2 \text{ or } \neg y_1, \qquad x_2 \text{ or } y_1 \text{ or } \neg y_2.
 # $$
 #
-# We write a clause as a list of signs for $x_1, x_2, y_1, y_2$, with $-1$ for a negated bit and 0
-# for one that is absent. The two quantifiers then become two nested loops.
-
-# %%
-clauses = np.array([[1, 0, 1, 0], [-1, 0, 0, 1], [0, -1, -1, 0], [0, 1, 1, -1]])
-
-
-def true_terms(clause, bits):
-    """How many of a clause's terms are true. The clause is true if at least one is."""
-    return sum(bit if sign > 0 else 1 - bit for sign, bit in zip(clause, bits, strict=True) if sign)
-
-
-def follower_wins(x, y):
-    return all(true_terms(clause, x + y) >= 1 for clause in clauses)
-
-
-moves = list(product((0, 1), repeat=2))
-winning = [x for x in moves if all(not follower_wins(x, y) for y in moves)]
-winning
-
-# %% [markdown]
 # The leader has one winning move. With $x = (0, 1)$ the first clause demands $y_1 = 1$ and the
 # third forbids it. With many bits and clauses, deciding who wins is $\Sigma_2^p$-hard
 # [@stockmeyer1976polynomial]. And the game is a bilevel program in disguise.
@@ -95,42 +69,10 @@ winning
 # number of clauses.
 
 # %% [markdown]
-# The proof is a recipe, so we can run it.
-
-# %%
-game = BilevelModel("clauses")
-x = game.leader.add_var_tensor(2, "x", var_type=mip.BINARY)
-y = game.follower.add_var_tensor(2, "y", var_type=mip.BINARY)
-is_true = game.follower.add_var_tensor(len(clauses), "is_true", var_type=mip.BINARY)
-for clause, flag in zip(clauses, is_true, strict=True):
-    game.follower.add_constr(flag <= true_terms(clause, [*x, *y]))
-game.follower.maximize(is_true.sum())
-game.leader.minimize(is_true.sum())
-
-result = solve(game.problem())
-move = (int(result.values["x_0"]), int(result.values["x_1"]))
-assert winning == [move] == [(0, 1)] and result.objective < len(clauses)  # the loops' answer
-print(f"x = {move} holds the follower to {result.objective:g} of {len(clauses)} clauses")
-
-# %% [markdown]
-# Why should you care? It is widely believed, though not proved, that $\Sigma_2^p$ is larger than
-# NP. If so, then **no quick recipe turns every such bilevel program into one integer program of
-# modest size**. The paper's method comes close to being such a recipe, so something in it has to
-# give. A network that equals $\varphi$ must be huge on some problems, or take very long to find,
-# and a small one that is found quickly must sometimes be wrong.
-#
-# A linear follower is easier. There your colleague *can* convince you that $\hat y$ is optimal, by
-# showing you the prices $\lambda$ of [the KKT conditions](#sec-kkt). Duality has replaced "for all
-# $y$" by "there is a $\lambda$", which brings the question back into NP. It is still as hard as
-# integer programming, even when no variable is integer [@jeroslow1985polynomial; @hansen1992new].
-#
-# | The follower is | To check that $\hat y$ is optimal | The bilevel program is |
-# |:--|:--|:--|
-# | a linear program | look at its prices | NP-hard, and fits in one integer program |
-# | an integer program | solve an integer program | $\Sigma_2^p$-hard |
-#
-# These are statements about the worst case as problems grow. They do not say that *your* problem is
-# hard, and many are solved exactly.
+# It is widely believed, though not proved, that $\Sigma_2^p$ is larger than NP. If so, then **no quick
+# recipe turns every such bilevel program into one integer program of modest size**. So a small network
+# that is found quickly must sometimes be wrong. A linear follower is easier, because
+# [its prices](#sec-kkt) prove a response optimal, which brings the question back into NP.
 
 # %% [markdown] label="sec-exact-methods"
 # ## The exact methods
@@ -150,14 +92,9 @@ print(f"x = {move} holds the follower to {result.objective:g} of {len(clauses)} 
 
 # %% [markdown]
 # After its cut, the relaxation values $\hat x$ at $F(\hat x)$, and so does step 2. So no tender needs a
-# second round, and the loop ends. That is why step 2 must take the *optimistic* response. At
-# [the town's](#fig-town) tie, the relaxation counts on the better plan. If step 2 returned the other one,
-# the two bounds would never meet, and the same tender would come back for ever.
-#
-# Compare the loop with
-# [the paper's](#alg-neural-bilevel). Both put a stand-in for $\varphi$ into the optimality
-# cut. But a network may err in either direction, while these cuts never overestimate $\varphi$.
-# That is why step 1 gives a bound.
+# second round, and the loop ends. That is why step 2 must take the *optimistic* response: with another
+# one, at a tie like [the town's](#fig-town), the two bounds would never meet. Unlike a network, these
+# cuts never overestimate $\varphi$, and so step 1 gives a bound.
 #
 # The art is to find a cut that also says something about *other* tenders. Here are two. The first
 # uses $\lVert x - \hat x \rVert^2$, the number of bits in which two tenders differ. For a fixed
@@ -188,12 +125,9 @@ print(f"x = {move} holds the follower to {result.objective:g} of {len(clauses)} 
 # The distance cut is one linear constraint, but needs an $M$. The response cut needs no $M$ for
 # $\varphi$, but its "if" takes binary variables that say which constraint shuts $\hat y$ out.
 #
-# We try both on [the paper's instances](#sec-instances) with 12 bits and an LP follower. As in the
-# chapter on sampling, a list of all feasible tenders stands in for the solver, so step 1 is an
-# `argmin`. The array `low` holds, for each tender, the least $g(y)$ that the relaxation still
-# allows. At first that is what a follower who *minimised* $g$ would get, and each cut raises it.
-# The folded class `Listed` makes the list: the tenders `x`, with `phi`, their own `cost`
-# $c^\top x$, that `least_g`, the true `objective` $F(x)$, and the `distance` between any two.
+# We try both on [the paper's instances](#sec-instances) with 12 bits and an LP follower. The folded
+# class `Listed` lists all feasible tenders, so step 1 is an `argmin`. A tender's `cost` is $c^\top x$,
+# and the array `low` holds the least $g(y)$ that the relaxation still allows there. Each cut raises it.
 
 
 # %% tags=["hide-input"]
@@ -292,94 +226,55 @@ assert safe > 75 and safe - 15 > least > by_response > 25
 
 # %%
 say(f"""
-    All three prove the optimum, at different prices ([Figure](#fig-cut-strength)). With the safe $M$,
-    the loop solves the follower at {safe:.0f}% of the feasible tenders, which is hardly better than
-    trying them all. The least valid $M$ brings that to {least:.0f}%, and no further, because one flipped
-    bit can take $\\varphi$ [over a cliff](#fig-steps) and $M$ must allow for the worst cliff everywhere.
-    The response cut needs {by_response:.0f}%, with no such inside knowledge. It reaches every tender that
-    leaves room for $\\hat y$, however many bits away. But even that is a large share. The paper's
-    instances are hard for cuts, because a small change of the tender often shuts a response out.
+    All three prove the optimum ([Figure](#fig-cut-strength)). With the safe $M$, the loop solves the
+    follower at {safe:.0f}% of the feasible tenders. The least valid $M$ brings that only to {least:.0f}%,
+    because it must allow for [the steepest step](#fig-steps) of $\\varphi$ everywhere. The response cut
+    needs {by_response:.0f}%, since it reaches every tender that leaves room for $\\hat y$, however many bits away.
 """)
 
 # %% [markdown]
 # Most solvers do not solve the relaxation afresh in each round. They add their cuts inside one tree
 # of branch and bound, which is called **branch and cut**. [A later chapter](#branch-and-cut) builds
-# one. The main families differ in what they branch on and how they cut.
+# one. For an integer follower, the main families are these.
 #
 # | Family | The idea | Where to read |
 # |:--|:--|:--|
-# | KKT conditions | For a linear follower, branch on whether a constraint is tight or its price is zero. | @Fortuny81; @hansen1992new |
-# | Branch and bound | Split the ranges of the integer variables, and solve the follower to get feasible points. | @moore1990mixed |
 # | Branch and cut | Cut off points of the LP relaxation at which the follower could do better. The solver MibS, the paper's baseline, is of this kind. | @fischetti2017new; @tahernejad2020branch |
 # | Collecting responses | Keep a growing list of responses, with a response cut for each. | @zeng2014solving; @lozano2017value |
 # | Interdiction cuts | If the tender only takes items away, what is left of $\hat y$ is still feasible, which gives a linear cut with no "if". [A case study](#case-interdiction) builds this. | @fischetti2019interdiction |
 # | Decision diagrams | Store a binary follower's choices, or its values, as paths in a layered graph, and write the graph as linear constraints. | @lozano2024network; @vasquez2025single |
-#
-# Solvers are compared on the instances of the library BOBILib [@thuerauf2024bobilib].
 
 # %% [markdown] label="sec-learning-field"
 # ## Learning for bilevel programs
 #
-# A learning method must choose *what* to learn, and *when* to pay for the training. The paper
-# learns $\varphi$, from nothing, for each new problem.
-#
-# **Neur2BiLO** [@dumouchelle2024neur2bilo] appeared in the same year, and also embeds a network in
-# a mixed-integer program. It is meant for someone who solves similar problems again and again, such
-# as the same road network with new demands. Its network reads the problem's data as well as the
-# tender. So it is trained once, on many problems, and a new problem then costs one single-level
-# solve and a check of the answer. It comes in two versions.
+# The paper learns $\varphi$, from nothing, for each new problem. **Neur2BiLO**
+# [@dumouchelle2024neur2bilo] is meant for someone who solves similar problems again and again. Its
+# network reads the problem's data as well as the tender, so it is trained once, on many problems. It
+# comes in two versions.
 #
 # - The *upper-level* version learns the leader's true objective $F(x)$ and minimises the
-#   prediction. The follower's variables disappear from the program. That makes it small, but it no
-#   longer knows which tenders leave the follower a feasible choice.
+#   prediction, without the follower's variables. [A later chapter](#many-instances) does the same.
 # - The *lower-level* version learns $\varphi$, as the paper does, but softens the cut to
 #   $g(y) \ge \tilde\varphi(x) - \xi$. The slack $\xi \ge 0$ is charged for in the objective. An
 #   [overestimate](#prop-overestimate) then makes a tender dearer, where the paper's cut would
-#   delete it ([Exercise](#ex-field-slack)).
+#   delete it.
 #
-# A third choice is to learn the response itself. @molan2022using do so for a leader who does not
-# know the follower's problem at all, and has only watched its past reactions.
-#
-# | Method | Learns | From | Needs the follower's model? |
-# |:--|:--|:--|:--|
-# | The paper | $\varphi(x)$ | samples of this problem | yes, in the sampler and the single-level program |
-# | Neur2BiLO, lower level | $\varphi(x)$ | many similar problems | yes, in the single-level program |
-# | Neur2BiLO, upper level | $F(x)$ | many similar problems | only to make labels and check the answer |
-# | Molan and Schmidt | the response | observed reactions | no |
-#
-# None of these proves that its answer is optimal for the true problem. Two later chapters learn
-# $F(x)$: one for [a follower that we can only call](#costly-follower), and one, like Neur2BiLO, for
-# [many instances of one family](#many-instances).
-#
-# You will also meet "bilevel optimisation" *inside* machine learning, where the follower trains a
-# model and the leader tunes its settings. Those problems are smooth, and are attacked with
-# gradients [@chen2022gradient]. A binary tender has no gradient, so little of that work carries
-# over.
+# A third choice is to learn the response itself, from a follower's past reactions [@molan2022using].
+# None of these methods proves that its answer is optimal.
 
 # %% [markdown] label="sec-follow-up"
 # ## The authors' next step
 #
-# A year later the same authors returned to the same problem with an exact method
-# [@zhou2025bilevel]. They keep the value-function reformulation. But where the paper fits one
-# network to $\varphi$, they close in on $\varphi$ with valid cuts, as in
-# [Algorithm](#alg-cutting-planes). Their cuts are of three kinds.
+# A year later the paper's authors returned to the same problem with an exact method
+# [@zhou2025bilevel], which closes in on $\varphi$ with valid cuts. Their
+# [Lagrangian cuts](#sec-lagrangian-cut) refine the distance cut with a separate charge for each bit,
+# and are quick to compute if $\varphi$ or its negative is [supermodular](#def-supermodular). They also
+# get cuts from a *decision rule*, a formula that suggests a $y$ for each $x$ and may be learned from
+# data.
 #
-# - **Lagrangian cuts.** Imagine that the follower is handed a copy of the tender, and that the
-#   demand "the copy equals $x$" is replaced by a charge for each bit that differs. Our distance cut
-#   is the simplest cut of this sort, with the same charge $M$ for all bits. Taken together, such
-#   cuts describe $\varphi$ exactly. This is where a *binary* tender pays off
-#   ([Exercise](#ex-field-binary)).
-# - **Cuts from structure.** If $\varphi$ is [supermodular](#def-supermodular), or its negative is,
-#   the Lagrangian cuts can be computed quickly. Here supermodularity is a property of the problem,
-#   where the ISNN imposed it on a model.
-# - **Cuts from decision rules.** A *decision rule* is a formula that suggests a $y$ for each $x$.
-#   It may be linear, or learned from data.
-#
-# Why can a learned rule give a valid cut, when a learned value cannot? Look at the proof of the
-# response cut. It never used that $\hat y$ is optimal, only that it is feasible. So wherever a rule
-# suggests a feasible $y$, the true follower earns at least as much. A poor rule gives a weak cut,
-# but not a wrong one. The library does not use these three kinds of cut, but we shall
-# [build a Lagrangian cut](#sec-lagrangian-cut).
+# Why can a learned rule give a valid cut, when a learned value cannot? The proof of the response cut
+# never used that $\hat y$ is optimal, only that it is feasible. So wherever a rule suggests a feasible
+# $y$, the true follower earns at least as much. A poor rule gives a weak cut, but not a wrong one.
 #
 # ## Summary
 #
@@ -393,17 +288,11 @@ say(f"""
 # - A predicted value may be too high, and then cuts off good points. The value of a feasible $y$
 #   never is.
 #
-# [The next chapter](#how-far) uses that last fact to find, and where possible to prove, the optima
-# of the paper's instances.
-#
 # ## Further reading
 #
 # Start with the survey of @kleinert2021survey, which covers most of the exact methods above.
-# @dempe2002foundations is a textbook on the theory.
-# @caprara2014study show that even bilevel knapsack problems can be $\Sigma_2^p$-hard.
-# @bengio2021machine survey learning for combinatorial optimisation at large, and @FAJEMISIN2023 the
-# embedding of learned constraints. For modelling with a continuous follower in Julia, see
-# @garcia2023bileveljump.
+# @caprara2014study show that even bilevel knapsack problems can be $\Sigma_2^p$-hard. The smooth
+# bilevel problems *inside* machine learning are another subject, which @chen2022gradient survey.
 #
 # ## Exercises
 
@@ -463,44 +352,6 @@ say(f"""
     average. Its bound is false on {"all" if false_bounds == len(ends) else f"{false_bounds} of the"}
     {len(ends)} instances.
 """)
-
-# %% [markdown] label="ex-field-slack"
-# **Exercise (A soft cut).** *Difficulty: medium.* Imitate a network by adding normal noise with a
-# standard deviation of 10 to $\varphi$. The paper's cut deletes each tender with
-# $\tilde\varphi(x) > \varphi(x)$. Show that the soft cut, with the objective $f + \xi$, gives such
-# a tender the value $c^\top x + \tilde\varphi(x)$ instead. Over many draws of the noise, how often
-# does each cut propose the optimal tender?
-#
-# ```python
-# listed, rng = instances[0], np.random.default_rng(0)
-# guess = listed.phi + rng.normal(0, 10, len(listed.phi))
-# soft = listed.cost + np.maximum(guess, listed.least_g)
-# hard = np.where(..., soft, np.inf)
-# ```
-
-# %% [markdown]
-# **Hint.** Here $f = c^\top x + g(y)$, and $g(y)$ can take any value from `least_g` up to
-# $\varphi(x)$. What is the least $g(y) + \xi$ that the soft cut allows?
-
-# %% [markdown]
-# **Solution.** The soft cut says that $g(y) + \xi \ge \tilde\varphi(x)$, and the slack makes up
-# whatever $g(y)$ cannot reach. So the least objective is $c^\top x + \tilde\varphi(x)$, which is
-# also what the upper-level version would minimise. The hard cut loses the optimal tender whenever
-# its error is positive, which is half of the time, however small the noise.
-
-# %%
-rng, hits = np.random.default_rng(0), []
-for listed in instances:
-    for _ in range(200):
-        guess = listed.phi + rng.normal(0, 10, len(listed.phi))
-        soft = listed.cost + np.maximum(guess, listed.least_g)
-        hard = np.where(guess <= listed.phi, soft, np.inf)
-        hits.append([values.argmin() == listed.objective.argmin() for values in (hard, soft)])
-hard_rate, soft_rate = np.mean(hits, axis=0)
-assert hard_rate < 0.55 < soft_rate  # one half, up to chance, is the hard cut's ceiling
-
-# %%
-say(f"The hard cut finds the optimum in {hard_rate:.0%} of the draws, the soft in {soft_rate:.0%}.")
 
 # %% [markdown] label="ex-field-binary"
 # **Exercise (Why binary?).** *Difficulty: hard.* Show that with a valid $M$, the largest of all the

@@ -7,8 +7,7 @@
 # better than all 500.
 #
 # **We picked this problem to show the method at its best.** Its value function has a simple shape,
-# which a small network can learn. At the end we look at that shape, so that you know what to ask of
-# other problems.
+# which a small network can learn.
 
 # %% [markdown]
 # **What you will learn.**
@@ -27,7 +26,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from bilevel_lib.booktools import COLORS, WIDTH, number, say, show, table
+from bilevel_lib.booktools import COLORS, number, say, show
 
 torch.set_default_dtype(torch.float64)  # the same precision as NumPy and the solver
 torch.set_num_threads(1)  # more threads only slow down so small a network
@@ -158,8 +157,7 @@ class Net(nn.Module):
 # We repeat that 1,000 times.
 #
 # Training also goes better on small labels. So we scale them to lie between 0 and 1, and undo that
-# in the last layer afterwards. The [chapter on training](#training) looks into each of these
-# choices.
+# in the last layer afterwards.
 
 
 # %%
@@ -298,8 +296,6 @@ print(f"claimed: {claimed:.0f}   true: {true}   best sample: {objectives.min()}"
 assert true < objectives.min()  # the network has beaten all of its training data
 
 # %% [markdown]
-# That is the whole method, and it has found a tender that is better than any that it was shown.
-#
 # ## How good is the answer, and why?
 #
 # The method itself cannot say how far it is from the optimum. Here we can find out by a short cut
@@ -374,9 +370,8 @@ out to a corner where it had none.
 """)
 
 # %% [markdown]
-# ## Was it luck?
-#
 # The samples and the starting weights are random, so one run shows little. We repeat the experiment
+# with ten seeds, and use the fast labels to save time.
 # with ten seeds, and use the fast labels to save time.
 
 
@@ -390,43 +385,18 @@ def experiment(seed, count=500, neurons=8):
 
 
 runs = np.array([experiment(seed) for seed in range(10)])
-
-# %% tags=["hide-input"]
 wins = (runs[:, 1] < runs[:, 0]).sum()
-assert wins >= 8
-fig, ax = plt.subplots(figsize=(WIDTH, 2.9))
-ax.axhline(optimum, color=COLORS["black"], lw=1, label="optimum")
-ax.vlines(range(len(runs)), *runs.T, color=COLORS["light"])
-ax.plot(runs[:, 0], "s", color=COLORS["grey"], label="best of 500 samples")
-ax.plot(runs[:, 1], "*", color=COLORS["orange"], mec="black", ms=13, label="network's proposal")
-ax.set(xlabel="seed", xticks=range(len(runs)), ylabel="true objective $F(x)$")
-fig.legend(loc="outside lower center", ncols=3)
-show(
-    fig,
-    label="fig-scratch-seeds",
-    caption="Ten independent runs. Lower is better.",
-    alt="""For each of ten seeds, a square for the best sample and a star for the proposal. The squares
-    are far above the line of the optimum, and most stars are on it or close to it.""",
-)
+assert wins >= 8  # the proposal nearly always beats the best sample
 
 # %%
 say(f"""
-The proposal beats the best sample in {"all ten" if wins == 10 else f"{wins} of the ten"} runs of
-[Figure](#fig-scratch-seeds). On average it is {number(runs[:, 1].mean() - optimum, ".1f")} above
-the optimum, and the best sample is {number(runs[:, 0].mean() - optimum, ".1f")} above it.
+The proposal beats the best sample in {"all ten" if wins == 10 else f"{wins} of the ten"} runs, so our
+result was not luck.
 """)
 
 # %% [markdown]
-# So it was not luck with the seed. It was, as we said, a kind problem, in three ways that the next
-# part of the book takes away.
-#
-# - **The value function had one main bend**, and the samples saw both sides of it. What can a
-#   network of a given size represent ([GNN](#gnn), [ISNN](#isnn)), and what does it learn when
-#   $\varphi$ is rough ([training](#training))?
-# - **Eight neurons were enough**, so the program had only eight more binary variables. Larger
-#   networks need more care ([embedding](#embedding)).
-# - **Every tender was feasible**, so coin tosses gave us samples. In the paper's instances nearly
-#   all of them would be wasted ([sampling](#sampling)).
+# The problem was kind, however. Its value function had one main bend, eight neurons were enough, and
+# every tender was feasible. The next part of the book does without these advantages.
 #
 # ## Summary
 #
@@ -445,44 +415,6 @@ the optimum, and the best sample is {number(runs[:, 0].mean() - optimum, ".1f")}
 # [@smith2020survey]. @paszke2019pytorch describe PyTorch.
 #
 # ## Exercises
-
-# %% [markdown] label="ex-scratch-test"
-# **Exercise (Test the embedding).** *Difficulty: easy.* If the constraints of `add_network` are
-# right, then fixing $x$ leaves the output only one possible value, the network's. Test that at a
-# few tenders.
-#
-# ```python
-# def output_range(net, tender):
-#     model = new_model()
-#     x = [model.add_var(lb=bit, ub=bit) for bit in tender.tolist()]
-#     output = add_network(model, net, x)
-#     ...  # return the least and the greatest value of output
-# ```
-
-# %% [markdown]
-# **Hint.** Solve twice, with `mip.minimize(output)` and `mip.maximize(output)`, and compare both
-# values with `predict(net, tender)`.
-
-# %% [markdown]
-# **Solution.** One direction alone would not do. If the constraints $z \le \dots$ were missing, a
-# neuron could rise above its true value, and only an objective that rewards this would notice.
-
-
-# %%
-def output_range(net, tender):
-    ends = []
-    for sense in (mip.minimize, mip.maximize):
-        model = new_model()
-        x = [model.add_var(lb=bit, ub=bit) for bit in tender.tolist()]
-        output = add_network(model, net, x)
-        model.objective = sense(output)
-        model.optimize()
-        ends.append(output.x)
-    return ends
-
-
-for x in tenders[:5]:
-    assert np.allclose(output_range(net, x), predict(net, x), atol=1e-3)  # both ends
 
 # %% [markdown] label="ex-scratch-few"
 # **Exercise (Fewer samples).** *Difficulty: easy.* Does the method still work with 50 samples? With
@@ -507,16 +439,6 @@ results = {count: np.array([experiment(seed, count) for seed in range(5)]) for c
 results[500] = runs[:5]
 # With a tenth of the samples, the proposals are far worse.
 assert results[50][:, 1].mean() > results[500][:, 1].mean() + 15
-
-# %% tags=["hide-input"]
-table(
-    [
-        {"samples": count, "best sample": sampled.mean(), "proposal": proposed.mean()}
-        for count, (sampled, proposed) in ((count, pairs.T) for count, pairs in results.items())
-    ],
-    formats={"best sample": ".1f", "proposal": ".1f"},
-    caption=f"True objectives, averaged over five seeds. The optimum is {optimum}.",
-)
 
 # %% tags=["remove-input"]
 gains = {count: (pairs[:, 0] - pairs[:, 1]).mean() for count, pairs in results.items()}

@@ -1,15 +1,11 @@
 # %% [markdown]
 # # What a GNN represents
 #
-# You have now seen the whole method work once: sample, train, embed, check. This part of the book
-# goes through those steps with more care, and it starts with the network. Two questions come before
-# any training. *Can* a network equal the follower's value function $\varphi$? And how many neurons
-# should we give it?
-#
-# The second question matters more here than it usually does in machine learning. Every neuron became a
-# binary variable when we embedded the network, so a generous network makes a slow mixed-integer
-# program. This chapter answers both questions for the first network of @zhou2024learning, the GNN.
-# The letters stand for *general* neural network; no graphs are involved.
+# This part of the book goes through the method's steps with more care, and it starts with the network.
+# *Can* a network equal the follower's value function $\varphi$? And how many neurons should we give
+# it, when each becomes a binary variable for the solver? This chapter answers both questions for the
+# first network of @zhou2024learning, the GNN. The letters stand for *general* neural network; no
+# graphs are involved.
 
 # %% [markdown]
 # **What you will learn.**
@@ -23,10 +19,9 @@
 import math
 from itertools import combinations, pairwise
 
-import matplotlib.pyplot as plt
 import numpy as np
 
-from bilevel_lib.booktools import COLORS, MARKERS, WIDTH, number, say, show, table
+from bilevel_lib.booktools import number, say, table
 from bilevel_lib.model.cube import cube
 from bilevel_lib.networks import (
     Layer,
@@ -99,12 +94,8 @@ table(
 # %% [markdown] label="sec-exact-gnn"
 # ## From a table to a network
 #
-# We get from the table to a network in two steps: first to a polynomial, and then from each term of
-# the polynomial to a neuron.
-#
-# ### A function of bits is a polynomial
-#
-# Build the polynomial outwards from $x = 000$, correcting it at one tender after another.
+# We first write the table as a polynomial, which we build outwards from $x = 000$, correcting it at
+# one tender after another.
 #
 # - At $000$ the value is 9, so we start with the constant $9$.
 # - At $100$ the value is still 9, and at $010$ and $001$ it is 6. So we add $0x_1 - 3x_2 - 3x_3$.
@@ -165,7 +156,7 @@ assert np.array_equal(network(tenders), phi)  # the network is exact at all eigh
 network(tenders)
 
 # %% [markdown]
-# These are the values of [Table](#tab-hiker). Nothing in the two steps depended on the hiker.
+# Nothing in these two steps depended on the hiker.
 
 # %% [markdown] label="prop-gnn-exact"
 # **Proposition (A GNN can be any function of bits).** For every
@@ -178,15 +169,6 @@ network(tenders)
 # bias $b_2$, and the $n$ sets of one element give the passthrough $D_2$. Each of the other
 # $2^n - n - 1$ sets gets the neuron (PR), with output weight $\alpha_S$.
 
-# %% [markdown]
-# The library's `exact_gnn` carries out this proof for any table of values in counting order. Here it
-# is for a hiker with ten items.
-
-# %%
-profit, weight = np.random.default_rng(1).integers(1, 20, (2, 10))
-ten_items = knapsack_values(profit, weight, capacity=weight.sum() // 2)
-exact_gnn(ten_items)
-
 # %% tags=["hide-cell"]
 # On random knapsacks of up to ten items, the network has the promised size and is exact.
 rng = np.random.default_rng(0)
@@ -197,23 +179,19 @@ for n in range(1, 11):
     assert sum(network.widths) == 2**n - n - 1 and np.array_equal(network(cube(n)), values)
 
 # %% [markdown]
-# So the answer to our first question is yes, however awkward the follower's problem may be. This is
-# the benefit of a *binary* tender: there are finitely many points to get right. But ten bits already
-# take over a thousand neurons, and the construction needs all $2^n$ values of $\varphi$. Whoever has
-# those has tried every tender, and has no need of a network.
+# So a network can equal $\varphi$, however awkward the follower's problem may be, and the library's
+# `exact_gnn` builds it from a table of values. But ten bits already take over a thousand neurons, and
+# the construction needs all $2^n$ values of $\varphi$. Whoever has those has no need of a network.
 #
 # In practice we have $N_s$ samples, far fewer than $2^n$, and we train a much smaller network on
 # them. How small? The paper reasons as one does for linear equations. Each sample is an equation,
 # $\tilde\varphi(x) = \varphi(x)$, and each *parameter*, that is, each weight or bias, is an unknown.
-# So the network should have **as many parameters as there are samples**. The rest of this chapter
-# turns that idea into a formula.
+# So the network should have **as many parameters as there are samples**.
 
 # %% [markdown] label="sec-gnn-count"
 # ## Counting parameters
 #
-# Count the parameters of the hiker's network. Each of its 4 neurons has 3 weights on the input and a
-# bias, and so has the output: that makes $5 \times 4 = 20$. There are also 4 weights from the neurons
-# to the output, for a total of 24. We call a weight from one layer to the next a *link*.
+# We call a weight from one layer to the next a *link*.
 
 # %% [markdown] label="prop-gnn-count"
 # **Proposition (Parameters of a GNN).** A GNN on $n$ bits with $N_{nr}$ neurons, in layers of widths
@@ -229,11 +207,8 @@ for n in range(1, 11):
 # **Proof.** Because of the passthrough, each neuron, and the output, has $n$ weights on the input and
 # one bias. The remaining weights link each layer to the next, and the last layer to the output.
 
-# %% [markdown]
-# In code, the output counts as a last layer of width 1.
 
-
-# %%
+# %% tags=["hide-cell"]
 def links(widths):
     return sum(a * b for a, b in pairwise((*widths, 1)))
 
@@ -242,9 +217,6 @@ def parameters(n, widths):
     return (n + 1) * (sum(widths) + 1) + links(widths)
 
 
-parameters(3, widths=(4,))
-
-# %% tags=["hide-cell"]
 # The formula agrees with the library's, and with the entries that PyTorch stores for a real network.
 assert parameters(3, (4,)) == 24
 for n in (1, 5, 30):
@@ -258,44 +230,8 @@ for n in (1, 5, 30):
 # The solver pays for neurons, not for parameters. So we want to arrange a given number of neurons to
 # get as many parameters as we can. Only the links depend on the arrangement. Four neurons in one
 # layer have 4 links, and so do four layers of one neuron. Two layers of two have
-# $2 \times 2 + 2 = 6$. The best seems to lie between wide and deep, and with twelve neurons we can
-# still try every possibility.
-
-
-# %%
-def splits(neurons):
-    """Every way to deal the neurons into non-empty layers."""
-    for count in range(neurons):
-        for ends in combinations(range(1, neurons), count):
-            yield tuple(b - a for a, b in pairwise((0, *ends, neurons)))
-
-
-for widths in [(12,), (6, 6), (4, 4, 4)]:
-    print(f"widths {widths}: {links(widths)} links")
-print("best of all splits:", max(links(widths) for widths in splits(12)))
-
-# %% tags=["hide-input"]
-depth_and_links = np.array([(len(widths), links(widths)) for widths in splits(12)])
-most = [depth_and_links[depth_and_links[:, 0] == depth, 1].max() for depth in range(1, 13)]
-assert most[:2] == [12, 42] and (np.diff(most[1:]) < 0).all()  # the reading below
-fig, ax = plt.subplots(figsize=(WIDTH, 3.4))
-ax.scatter(*np.unique(depth_and_links, axis=0).T, s=14, color=COLORS["gnn"], label="a split")
-ax.axhline(13**2 / 4, color=COLORS["black"], linestyle="--", label="$(N_{nr}+1)^2/4$")
-ax.set(xlabel="hidden layers $K$", ylabel="links", xticks=range(1, 13))
-ax.legend(loc="center right")
-show(
-    fig,
-    label="fig-splits",
-    caption="The number of links in every split of twelve neurons into layers.",
-    alt="Columns of dots, one for each depth. The column for two layers reaches a dashed "
-    "ceiling, and the columns to its right get steadily shorter.",
-)
-
-# %% [markdown]
-# In [Figure](#fig-splits) one layer gives 12 links and two layers give up to 42. After that, every
-# further layer lowers the best count. The reason is that only *neighbouring* layers are linked, so in
-# a deep network most pairs of neurons never meet. The next lemma makes this exact, and explains the
-# dashed line.
+# $2 \times 2 + 2 = 6$. Two layers are in fact always best. Only *neighbouring* layers are linked, so
+# in a deeper network most pairs of neurons never meet.
 
 # %% [markdown] label="lem-split"
 # **Lemma (Splitting neurons).** If $n_1, \dots, n_K \ge 0$ add up to $N_{nr} \ge 1$, then
@@ -309,7 +245,7 @@ show(
 # $\lfloor N_{nr}/2 \rfloor$ and $\lceil N_{nr}/2 \rceil$. This is the paper's Lemma 5 and
 # Proposition 1(ii).
 
-# %% [markdown]
+# %% [markdown] tags=["fold"]
 # **Proof.** The idea is that every link joins an odd-numbered layer to an even-numbered one. Treat the
 # output as one more layer, of width $n_{K+1} = 1$. Let $n_{\text{odd}}$ be the total width of the
 # odd-numbered layers and $n_{\text{even}}$ that of the others, so that they add up to $N_{nr} + 1$.
@@ -320,7 +256,15 @@ show(
 # equal, which gives $(N_{nr}+1)^2/4$. For whole widths the number of links is whole, so the bound may
 # be rounded down. Two layers have $(n_1 + 1)\, n_2$ links, and the stated widths attain the bounds.
 
+
 # %% tags=["hide-cell"]
+def splits(neurons):
+    """Every way to deal the neurons into non-empty layers."""
+    for count in range(neurons):
+        for ends in combinations(range(1, neurons), count):
+            yield tuple(b - a for a, b in pairwise((0, *ends, neurons)))
+
+
 # The lemma, against every split of up to 16 neurons. Each gap between two neurons either starts a
 # new layer or does not, which gives the number of splits.
 for neurons in range(1, 17):
@@ -331,17 +275,8 @@ for neurons in range(1, 17):
 # %% [markdown] label="sec-gnn-sizing"
 # ## The paper's size
 #
-# We now know which shape to use: two layers of equal width. To find the size, widen them until the
-# parameters are as many as the samples. Take 20 bits and 1,000 samples.
-
-# %%
-width = 0
-while parameters(20, (width, width)) < 1000:
-    width += 1
-print(f"two layers of {width} neurons have {parameters(20, (width, width))} parameters")
-
-# %% [markdown]
-# The count is quadratic in the number of neurons, so the search can be replaced by a formula.
+# The paper therefore uses two layers of equal width, and widens them until the parameters are as many
+# as the samples.
 
 # %% [markdown] label="prop-gnn-sizing"
 # **Proposition (Size at which parameters match samples).** Let $N_{nr}$ be even. A GNN with two layers
@@ -357,12 +292,11 @@ print(f"two layers of {width} neurons have {parameters(20, (width, width))} para
 # $4P = (N_{nr} + 2n + 3)^2 - (2n+2)^2 - 1$. Solve $4P \ge 4N_s$ for $N_{nr}$.
 
 # %% [markdown]
-# The paper takes the smallest even $N_{nr}$ that satisfies (GS). In the library, `neuron_bound` is the
-# right side rounded up, and `paper_widths` rounds that up to an even number and splits it into two
-# layers. These are the layers that our search found.
+# The paper takes the smallest even $N_{nr}$ that satisfies (GS), and the library's `paper_widths`
+# returns its two layers. Here they are for 1,000 samples.
 
 # %%
-neuron_bound("gnn", n=20, samples=1000), paper_widths("gnn", n=20, samples=1000)
+{n: paper_widths("gnn", n, samples=1000) for n in (20, 40, 60)}
 
 # %% tags=["hide-cell"]
 # The library agrees with the formula, and with the plain search above.
@@ -376,41 +310,13 @@ for n in (1, 2, 3, 10, 20, 60):
         assert sum(paper_widths("gnn", n, samples)) == 2 * half
 
 # %% [markdown]
-# Here is how the size grows with the number of samples.
-
-# %% tags=["hide-input"]
-sample_counts = np.arange(1, 3001)
-fig, ax = plt.subplots(figsize=(WIDTH, 3.4))
-for n, marker in zip((20, 40, 60), MARKERS, strict=False):
-    bounds = [neuron_bound("gnn", n, int(samples)) for samples in sample_counts]
-    ax.plot(sample_counts, bounds, marker=marker, markevery=499, label=f"$n = {n}$")
-ax.set(xlabel="samples $N_s$", ylabel="neurons $N_{nr}$")
-ax.legend()
-show(
-    fig,
-    label="fig-gnn-sizing",
-    caption="The number of neurons that (GS) asks for, for tenders of 20, 40 and 60 bits.",
-    alt="Three rising, slightly concave curves. The one for the shortest tender is the highest.",
-)
-
-# %%
-say(f"""
-    The networks of [Figure](#fig-gnn-sizing) have only tens of neurons. Notice
-    the order of the curves: a *longer* tender gets a *smaller* network, because each neuron then
-    brings more parameters. For 1,000 samples the rule gives {sum(paper_widths("gnn", 20, 1000))}
-    neurons at $n = 20$ and {sum(paper_widths("gnn", 60, 1000))} at $n = 60$, where the exact network
-    would have about $10^{{{math.log10(2**60 - 61):.0f}}}$.
-""")
-
-# %% [markdown]
-# **Note.** We have matched two *counts*. Whether a network of this size can really fit its samples is
-# another question, and [a later chapter](#bounds) takes it up. Until then, treat (GS) as a sensible
-# default.
+# These networks have only tens of neurons. A *longer* tender gets a *smaller* network, because each
+# neuron then brings more parameters. But we have only matched two counts. Whether a network of this
+# size can really fit its samples is a question for [a later chapter](#bounds).
 
 # %% [markdown]
 # ## Summary
 #
-# - A GNN is a ReLU network with passthrough that reads $x$ and may have any weights.
 # - Any function of $n$ bits is a polynomial, and each product of bits is one neuron. So
 #   $2^n - n - 1$ neurons can represent any value function exactly.
 # - For a given number of neurons, two layers of nearly equal width have the most parameters.
@@ -420,9 +326,8 @@ say(f"""
 # ## Further reading
 #
 # Real-valued functions of bits are called *pseudo-Boolean* functions. @boros2002pseudo survey their
-# polynomials and how to optimise them, and @odonnell2014analysis develops the same expansion for bits
-# written as $\pm 1$, where it becomes a Fourier series. Counting parameters is only one measure of
-# what a network can represent. @pmlr-v80-serra18b count its linear pieces instead.
+# polynomials and how to optimise them, and @odonnell2014analysis develops the same expansion as a
+# Fourier series.
 #
 # ## Exercises
 
@@ -448,44 +353,6 @@ xor = exact_gnn([0, 1, 1, 0])
 # The library finds the same output weight, passthrough and value at the centre.
 assert xor.layers[1].W.tolist() == [[-2]] and xor.layers[1].D.tolist() == [[1, 1]]
 assert xor([0.5, 0.5]) == 1
-
-# %% [markdown] label="ex-gnn-truncate"
-# **Exercise (Dropping the long products).** *Difficulty: medium.* For the hiker with ten items, keep
-# only those neurons of the exact network whose product has at most $k$ bits. Tabulate the largest
-# error against $k$. Is this a good way to make a small network?
-#
-# ```python
-# hidden, output = exact_gnn(ten_items).layers
-# for k in (2, 4, 6, 8, 10):
-#     keep = ...  # True for each neuron to keep
-#     first = Layer(D=hidden.D[keep], b=hidden.b[keep])
-#     last = Layer(W=..., D=output.D, b=output.b)
-#     errors = Network("gnn", (first, last))(cube(10)) - ten_items
-# ```
-
-# %% [markdown]
-# **Hint.** A neuron's weights in `hidden.D` are ones at the bits of its product, so their sum is the
-# product's length. Look at which tenders have no error.
-
-# %% [markdown]
-# **Solution.** No. The coefficients (CO) are built outwards from $x = 0$, so the shortened network
-# is exact on tenders with at most $k$ ones. Further out, large terms of both signs no longer
-# cancel, so keeping more neurons need not even lower the error. A network that is to be small should
-# be trained on samples from the region of interest.
-
-# %%
-hidden, output = exact_gnn(ten_items).layers
-lines = []
-for k in (2, 4, 6, 8, 10):
-    keep = hidden.D.sum(axis=1) <= k
-    first = Layer(D=hidden.D[keep], b=hidden.b[keep])
-    last = Layer(W=output.W[:, keep], D=output.D, b=output.b)
-    errors = np.abs(Network("gnn", (first, last))(cube(10)) - ten_items)
-    assert not errors[cube(10).sum(axis=1) <= k].any()  # exact on tenders with at most k ones
-    lines.append({"$k$": k, "neurons": keep.sum(), "largest error": errors.max()})
-table(
-    lines, caption=f"Errors of the shortened network. The values run from 0 to {ten_items.max()}."
-)
 
 # %% [markdown] label="ex-gnn-symmetric"
 # **Exercise (Structure saves neurons).** *Difficulty: medium.* Suppose that $\varphi(x)$ depends only
@@ -520,26 +387,3 @@ used = np.count_nonzero(exact_gnn(parity).layers[1].W)
 
 # %%
 say(f"This network has {sum(small.widths)} neurons. The general construction uses {number(used)}.")
-
-# %% [markdown] label="ex-gnn-ties"
-# **Exercise (Is the best split unique?).** *Difficulty: hard.* Prove that three or more non-empty
-# layers always have fewer links than the best two. Then find every best split of an even
-# $N_{nr} \ge 4$.
-
-# %% [markdown]
-# **Hint.** In the proof of [Lemma](#lem-split), find a term of $n_{\text{odd}}\, n_{\text{even}}$
-# that is not a link.
-
-# %% [markdown]
-# **Solution.** With $K \ge 3$, counting the output as layer $K + 1$, the product
-# $n_{\text{odd}}\, n_{\text{even}}$ contains $n_1 n_4 \ge 1$, which is not a link. So the links number
-# at most $\lfloor (N_{nr}+1)^2/4 \rfloor - 1$. One layer has $N_{nr}$ links, too few when
-# $N_{nr} \ge 3$. Two layers have $(n_1 + 1)\,n_2$, a product of two whole numbers with the odd sum
-# $N_{nr} + 1$. It is largest when they differ by one, in either order. So the widths are
-# $(N_{nr}/2, N_{nr}/2)$ or $(N_{nr}/2 - 1, N_{nr}/2 + 1)$.
-
-# %%
-for neurons in range(4, 15, 2):
-    best = {w for w in splits(neurons) if links(w) == (neurons + 1) ** 2 // 4}
-    half = neurons // 2
-    assert best == {(half, half), (half - 1, half + 1)}  # these two splits, and no others

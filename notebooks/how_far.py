@@ -1,10 +1,8 @@
 # %% [markdown]
 # # How far from optimal?
 #
-# [The results](#results) were measured against the *best known value* of each instance. Where do
-# those values come from, and how sure are we of them? To say how good an answer is, we need two
-# things: a better answer if there is one, and a proof that nothing is better still. This chapter
-# builds both, with no network. A random search finds good tenders, and branch and bound proves
+# [The results](#results) were measured against the *best known value* of each instance. How sure are
+# we of those values? In this chapter a random search finds good tenders, and branch and bound proves
 # lower bounds. Together they are what `solve` does on these instances when you name no method.
 
 # %% [markdown]
@@ -32,7 +30,6 @@ from bilevel_lib.booktools import (
     number,
     say,
     show,
-    table,
 )
 from bilevel_lib.model.cube import cube
 from bilevel_lib.neural import sample
@@ -89,14 +86,6 @@ show(
     alt="A cloud of dots. The ten lowest are all on its left side, where the room is negative.",
 )
 assert room[ten_best].max() < 0 and np.mean(room < 0) > 0.5
-# The same on ten other instances: which share of the tenders leave more room than the optimum?
-roomier = []
-for seed in range(1, 11):
-    other = generate(n, follower="lp", seed=seed)
-    listed = sample(other, None, method="enumerate", progress=False)
-    rooms = least_room(other, listed.x)
-    roomier.append(np.mean(rooms > rooms[listed.objective.argmin()]))
-assert np.median(roomier) > 0.7
 at_optimum = truth.phi[ten_best[0]]
 neighbours = truth.x[ten_best[0]] ^ np.eye(n, dtype=np.uint8)
 feasible_neighbours = len(set(map(bytes, neighbours)) & set(map(bytes, truth.x)))
@@ -104,16 +93,11 @@ assert at_optimum < np.quantile(truth.phi, 0.1) and feasible_neighbours < n / 2
 
 # %%
 say(rf"""
-    The ten best tenders in [Figure](#fig-edge) all lie to the left of the dotted line. So do most
-    others, so little room is not enough, but no tender with much room comes close. The leader wins by
+    The ten best tenders in [Figure](#fig-edge) all leave the follower little room. The leader wins by
     cornering the follower: the median of $\varphi$ is {number(np.median(truth.phi), ".0f")}, but at the
-    optimum it is {number(at_optimum, ".0f")}. Here {np.mean(room > room[ten_best[0]]):.0%} of the
-    feasible tenders leave more room than the optimum does. On ten other instances, the median of that
-    share is {np.median(roomier):.0%}.
-
-    The optimum is hard to reach, because a step further the follower has no choice left at all. Of
-    the {n} tenders that differ from our optimum in one bit, {n - feasible_neighbours} are infeasible. So
-    a search has to work along the edge of the feasible set, and be willing to step outside it.
+    optimum it is {number(at_optimum, ".0f")}. Of the {n} tenders that differ from the optimum in one bit,
+    {n - feasible_neighbours} are infeasible. So a search has to work along the edge of the feasible set, and
+    be willing to step outside it.
 """)
 
 # %% [markdown]
@@ -261,29 +245,12 @@ say(f"""
 """)
 
 # %% [markdown]
-# The library's method `search` is this walk, compiled to machine code and run on all cores. Four
-# additions make it work on other problems too.
+# The library's method `search` is this walk, compiled and run on all cores, with settings that tune
+# themselves. Beside it runs a **local search**, which takes any flip of one bit, or swap of two, that
+# improves the objective.
 #
-# - **A fast follower.** On a small follower a general solver spends most of its time getting ready,
-#   so the library has [a compiled simplex method](#performance-follower) of its own. Every point is
-#   checked again before it is reported.
-# - **The response's cost can count in the energy.** If the tender itself is free, $c = 0$, nothing
-#   else would guide the walk.
-# - **The settings tune themselves.** Many walks run with different temperatures and penalties. The
-#   settings that find the best new tenders are kept and varied.
-# - **A local search runs beside the walks.** It takes any flip of one bit, or swap of two, that
-#   improves the objective. When there is none, it asks the high-point relaxation for a cheap point
-#   nearby. That helps with equality constraints, which almost any flip breaks.
-
-# %%
-found = solve(problem, "search", progress=False)
-assert np.isclose(found.objective, optimum) and found.status == "feasible"  # right, but not proved
-found
-
-# %% [markdown]
-# The search has the optimum, but does not know it. Its only lower bound is the relaxation's. The
-# **gap** is the distance from the objective down to the bound, as a share of the objective's size,
-# and here it stays wide.
+# A search may hold the optimum, but it cannot know that. The **gap** is the distance from its objective
+# down to the best lower bound, as a share of the objective's size.
 
 # %% [markdown] label="sec-proof"
 # ## Proving a bound: branch and bound
@@ -371,23 +338,10 @@ say(f"""
 """)
 
 # %% [markdown]
-# On the paper's instances, the library's method `exact` is this tree, compiled. It allows for
-# rounding in the bound's own sum, and proves an LP infeasible from multipliers in the same way. It
-# also has three devices against the weak bound.
-#
-# - **A lower bound on $\varphi$ for a whole node.** If one $\hat y$ is feasible at every tender of
-#   the node, the LP gets the constraint $g(y) \ge g(\hat y)$.
-# - **Fast listing.** When splitting no longer pays, the last few bits are not split on. All their
-#   settings go through the two tests of our `Evaluator`, 64 at a time.
-# - **Interdiction cuts**, if the tender only takes items away from the follower. [A case
-#   study](#case-interdiction) explains them.
-#
-# Compiling takes some seconds, once. Up to 20 bits the library therefore first tries without: it lists
-# the tenders, and rules out thousands at a time with a few matrix products. That settles our problem.
-#
-# On a longer tender the default method, `auto`, runs the search and the proof side by side. Each better tender lets
-# the proof discard more nodes. If time runs out, the least bound among the nodes that are still
-# waiting is a valid bound.
+# The library's method `exact` is this tree, compiled. It strengthens the bound with the cut
+# $g(y) \ge g(\hat y)$ at each node whose tenders all allow one $\hat y$. The default method, `auto`, runs
+# the search and the proof side by side, and each better tender lets the proof discard more nodes. If
+# time runs out, the least bound among the waiting nodes is still valid.
 
 # %%
 result = solve(problem, progress=False)
@@ -397,14 +351,9 @@ result
 # %% [markdown] label="sec-what-is-known"
 # ## What is known about the larger instances
 #
-# The walk and the tree suit a tender that is short, or *dense*: most of its bits stand in most of the
-# follower's constraints, as they do here. For other problems `auto` and `exact`
-# [choose other methods](#command-auto), above all that of [the next chapter](#branch-and-cut).
-#
-# Much past 20 bits we cannot list the tenders, and the runs are too long for a notebook. So we read two
-# records, which `python -m benchmarks.search` and `python -m benchmarks.auto` make. The *excess* of
-# an answer is its distance above the best known value, as a share of that value's size.
-# [The results](#results) say how MibS does on the authors' instances.
+# Much past 20 bits the runs are too long for a notebook, so we read the records of
+# `python -m benchmarks.search` and `python -m benchmarks.auto`. The *excess* of an answer is its distance
+# above the best known value, as a share of that value's size.
 
 
 # %% tags=["hide-input"]
@@ -431,36 +380,15 @@ def excess_at(name, seconds):
     return 100 * (value - known[name]) / abs(known[name])
 
 
-# %%
-say(f"""
-    The records cover {len(ours)} instances of the paper's kind, with {ours.n.min()} to {ours.n.max()} bits.
-    Each method ran once on each, with its own seed, on {machine["usable_cores"]} cores
-    ({machine["processor"]}). First, how quickly does the search find its answers?
-""")
-
-# %% tags=["hide-input"]
 large = ours.index[ours.n >= 40]
-times = np.array([0.2, 0.5, 1, 2, 5, short])
-excess = np.array([[excess_at(name, seconds) for seconds in times] for name in large])
-fig, ax = plt.subplots(figsize=(WIDTH, 3))
-mean = excess.mean(axis=0)
-ax.errorbar(times, mean, standard_error(excess), fmt="o-", color=COLORS["search"], capsize=3)
-ax.set(xscale="log", xlabel="seconds (logarithmic scale)", ylabel="excess (%)", ylim=(0, None))
-ax.set_xticks(times, [f"{seconds:g}" for seconds in times], minor=False)
-show(
-    fig,
-    label="fig-objective-time",
-    caption=f"""The search nears the best known value within seconds. Means over the {len(large)} instances
-    with 40 bits or more, with one standard error.""",
-    alt="A curve with error bars that falls towards zero as the time grows.",
-)
+after_one, at_end = (np.mean([excess_at(name, s) for name in large]) for s in (1, short))
 
 # %%
 say(f"""
-    After one second the search is {mean[2]:.1f}% above the best known value on average, and after
-    {short:g} seconds {mean[-1]:.1f}% ([Figure](#fig-objective-time)). Read this with care: the best known
-    values come mostly from these same two methods. The curve shows that they stop improving, and not that
-    nothing better exists. For that we need the proof.
+    Each method ran once on {len(ours)} instances of the paper's kind, on {machine["usable_cores"]} cores
+    ({machine["processor"]}). With 40 bits or more, the search's mean excess is {after_one:.1f}% after one
+    second and {at_end:.1f}% after {short:g} seconds. But the best known values come mostly from these same
+    two methods. To know that nothing better exists, we need the proof.
 """)
 
 # %% tags=["hide-input"]
@@ -488,51 +416,22 @@ apart = (search.objective - ours.objective).abs()[~is_proved] / known.abs()[~is_
 # %%
 say(f"""
     `auto` proves the optimum of every instance with fewer than {unproved.n.min()} bits, and of
-    {is_proved.sum()} instances in all ([Figure](#fig-closing-gaps)). The largest of them has
-    {ours.n[is_proved].max()} bits. On the other {len(unproved)}, gaps of {gaps[~is_proved].min():.0f}% to
-    {gaps[~is_proved].max():.0f}% remain. With more time the proof [gets further](#performance-proofs).
-
-    Where there is a gap, the best known value is evidence and no more. The two independent runs end on the
-    same value on {(apart < 1e-6).sum()} of those instances, and differ by at most {apart.max():.1%} on the
-    rest. That suggests that most of the gap is the fault of the bound. But an isolated tender at the edge
-    could still beat both, and then every method is further from the optimum than this book reports.
+    {is_proved.sum()} instances in all ([Figure](#fig-closing-gaps)). On the other {len(unproved)}, gaps of
+    {gaps[~is_proved].min():.0f}% to {gaps[~is_proved].max():.0f}% remain, and the best known value is evidence and no
+    more. The two independent runs differ there by at most {apart.max():.1%}, which suggests that most of the gap
+    is the fault of the bound. But an isolated tender could still beat both, and then every method is further
+    from the optimum than this book reports.
 """)
 
-# %% [markdown]
-# ### Other people's instances
-#
-# Both methods were designed with the paper's generator in view, so the figures above may flatter
-# them. As a check, `auto` also ran on published instances of other kinds, which the project does
-# not ship. The *reference* of such an instance is the best value that other solvers found for it.
-
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 others = auto[~auto.suite.isin(["generated", "authors"])]
 if len(others):
-    families = {
-        "interdiction": "knapsack interdiction, from MibS",
-        "neur2bilo": "interdiction games, from Neur2BiLO",
-        "miplib": "bilevel versions of MIPLIB 3 problems",
-        "mibs-examples": "the examples of MibS",
-    }
     worse = (others.objective - others.reference) * others.sense.map({"min": 1, "max": -1})
-    counted = others.assign(reached=worse < 1e-4, proved=others.status == "optimal")
-    columns = {"instances": ("n", "size"), "most bits": ("n", "max")}
-    columns |= {"reach the reference": ("reached", "sum"), "proved": ("proved", "sum")}
-    table(
-        counted.groupby(others.suite.replace(families).rename("family"), sort=False).agg(**columns),
-        label="tab-other-instances",
-        caption=f"""`auto` for {limit:g} seconds, against the best value from other solvers. The instances come
-        with the work of @tahernejad2020branch, @dumouchelle2024neur2bilo and @fischetti2017new.""",
-    )
-    reached = "all" if counted.reached.all() else f"{counted.reached.sum()} of"
     say(f"""
-        It reaches the reference on {reached} these {len(others)} instances, and proves
-        {counted.proved.sum()} ([Table](#tab-other-instances)). They are among the smaller members of their
-        families, so this does not show that `auto` rivals [the specialised solvers](#sec-exact-methods).
-        [The next chapter](#branch-and-cut) turns to the large problems by which those are judged.
+        Both methods were designed with the paper's generator in view, so `auto` also ran on {len(others)} small
+        published instances of other kinds. It reaches the best value of other solvers on {(worse < 1e-4).sum()}
+        of them, and proves {(others.status == "optimal").sum()} optimal.
     """)
-else:
-    say("This record was made without them.")
 
 # %% [markdown]
 # ## Summary
@@ -545,9 +444,6 @@ else:
 #   that bound safe.
 # - Finding is far easier than proving. With opposed objectives the relaxation is weak, and on the
 #   paper's instances the proofs give out at a few dozen bits. So report the bound beside the answer.
-#
-# The search did well without learning anything. [The next chapter](#branch-and-cut) strengthens the
-# bound with cuts, and [the one after it](#does-learning-help) asks what a network adds.
 #
 # ## Further reading
 #
@@ -585,34 +481,6 @@ assert cold_end > warm_end and cold_solves < warm_solves  # both predictions
 say(f"""
     The cold walks end at {number(cold_end, ".0f")} after {cold_solves:.0f} solves on average, against
     {number(warm_end, ".0f")} after {warm_solves:.0f}.
-""")
-
-# %% [markdown] label="ex-incumbent-worth"
-# **Exercise (What a good start is worth).** *Difficulty: easy.* Start `branch_and_bound` with the
-# optimum as $f_{ub}$, as if the search had found it. How many nodes does that save, and why not
-# more?
-#
-# ```python
-# _, informed = branch_and_bound(...)
-# pd.Series(informed).value_counts()
-# ```
-
-# %% [markdown]
-# **Hint.** Which of the four ways for a node to end depends on $f_{ub}$?
-
-# %% [markdown]
-# **Solution.** A good $f_{ub}$ discards only nodes whose bound is above it, and this bound is weak.
-# More nodes are closed for being infeasible than for being too dear, and that needs no $f_{ub}$.
-
-# %%
-_, informed = branch_and_bound(proved)
-assert len(endings) / 2 < len(informed) <= len(endings)  # it saves less than half
-assert informed.count("infeasible") > informed.count("too dear")  # for the reason given
-
-# %%
-say(f"""
-    With the optimum in hand the proof takes {len(informed)} nodes, against {len(endings)}. Of them
-    {informed.count("infeasible")} are infeasible and {informed.count("too dear")} too dear.
 """)
 
 # %% [markdown] label="ex-noisy-multipliers"

@@ -6,9 +6,8 @@
 # mind. The *input supermodular neural network*, or ISNN, differs from a GNN in two ways: most of its
 # weights must be non-negative, and it reads each bit twice, once as it is and once flipped.
 #
-# The first change gives the network a shape that [a later chapter](#embedding) uses to get rid of
-# the binary variables. The second makes sure that it can still represent every function of bits. This
-# chapter explains both, beginning with the word in the middle of the name.
+# The first change lets [a later chapter](#embedding) do without the binary variables. The second makes
+# sure that the network can still represent every function of bits.
 
 # %% [markdown]
 # **What you will learn.**
@@ -25,13 +24,12 @@ from itertools import pairwise, product
 import matplotlib.pyplot as plt
 import numpy as np
 
-from bilevel_lib.booktools import COLORS, WIDTH, explorer, number, say, show, table
+from bilevel_lib.booktools import COLORS, WIDTH, explorer, show
 from bilevel_lib.model.cube import cube
 from bilevel_lib.networks import (
     Layer,
     Network,
     PassthroughModule,
-    exact_gnn,
     exact_isnn,
     is_supermodular,
     neuron_bound,
@@ -139,12 +137,6 @@ for i, j in [(0, 1), (0, 2), (1, 2)]:
 
 # %% [markdown]
 # Both signs appear, so the hiker's value function is neither supermodular nor submodular. Keep this
-# in mind: a network that could learn only supermodular functions would fail on our smallest example.
-# The library's `second_differences` computes these numbers for any table, and `is_supermodular`
-# checks their signs. Here is its verdict on the shoes, the umbrellas and the hiker.
-
-# %%
-is_supermodular([0, 1, 1, 5]), is_supermodular([0, 3, 3, 4]), is_supermodular(hiker_values)
 
 
 # %% tags=["hide-cell"]
@@ -164,17 +156,10 @@ assert second_differences(hiker_values).min() < 0 < second_differences(hiker_val
 # %% [markdown] label="sec-sign-rules"
 # ## The sign rules
 #
-# Which networks are supermodular? Start with one neuron on two bits.
-#
-# - $\sigma(x_1 + x_2 - 1)$ is 1 only when both bits are on. It behaves like the shoes.
-# - $\sigma(x_1 - x_2)$ has a negative weight going *in*. The first bit adds 1 on its own, and nothing
-#   once the second is on, so its marginal value falls.
-# - $-\sigma(x_1 + x_2 - 1)$ has a negative weight going *out*, which turns shoes into umbrellas.
-#
-# All three have the form $\psi(x) = w_3\,\sigma(w_1 x_1 + w_2 x_2 + b)$. On the site,
-# [Figure](#fig-one-neuron) has a slider for each of these four numbers. Try to make the neuron lose
-# its supermodularity while $w_1$, $w_2$ and $w_3$ stay non-negative. Then let one of them go below
-# zero.
+# Which networks are supermodular? Start with one neuron on two bits,
+# $\psi(x) = w_3\,\sigma(w_1 x_1 + w_2 x_2 + b)$.
+# [Figure](#fig-one-neuron) shows one that behaves like the shoes, and two that a negative weight has
+# spoiled. On the site it has a slider for each of the four numbers.
 
 
 # %% tags=["hide-input"]
@@ -215,25 +200,22 @@ explorer(
 )
 
 # %% [markdown]
-# The two midpoints always lie on one vertical line, and the neuron is supermodular when the solid
-# chord's is not the lower one. With $w_1, w_2 \ge 0$, "neither" and "both" are the two outer points.
-# With $w_3 \ge 0$ the graph bends upward, so the outer chord passes above the inner one, whatever
-# the bias. One negative weight going in makes the dashed chord the outer one, and a negative weight
-# going out bends the graph downward. (Two negative weights can undo each other. And when
-# $w_1 = w_2$, the dashed chord shrinks to a point.)
+# The neuron is supermodular when the solid chord's midpoint is not the lower one. With
+# $w_1, w_2 \ge 0$ the solid chord is the outer one, and with $w_3 \ge 0$ the graph bends upward, so
+# that chord passes above the other, whatever the bias.
 #
-# So negative weights are the danger, and the plan is to forbid them. A network is built from sums and
-# ReLUs. Sums are easy: affine functions are supermodular, and so is any sum of supermodular functions
-# with non-negative weights, as you can see by adding their inequalities. For the ReLU we need one
-# more property. Call $\psi$ *increasing* if $u \le v$ implies $\psi(u) \le \psi(v)$. The function
-# $\sigma$ that a neuron applies is called its *activation*. Ours, the ReLU, is increasing and convex.
+# So we forbid negative weights. A network is built from sums and ReLUs, and a sum of supermodular
+# functions with non-negative weights is supermodular, as you can see by adding their inequalities. For
+# the ReLU we need one more property. Call $\psi$ *increasing* if $u \le v$ implies
+# $\psi(u) \le \psi(v)$. The function $\sigma$ that a neuron applies is called its *activation*. Ours,
+# the ReLU, is increasing and convex.
 
 # %% [markdown] label="lem-composition"
 # **Lemma (Through an activation).** If $\psi$ is increasing and supermodular, and
 # $\sigma : \mathbb R \to \mathbb R$ is increasing and convex, then $\sigma(\psi(\cdot))$ is increasing
 # and supermodular.
 
-# %% [markdown]
+# %% [markdown] tags=["fold"]
 # **Proof.** An increasing function of an increasing function is increasing. For supermodularity, let
 # $t_\wedge, t_u, t_v, t_\vee$ be the values of $\psi$ at $u \wedge v$, $u$, $v$ and $u \vee v$. Then
 # $t_\wedge \le t_u$ and $t_\wedge \le t_v$ because $\psi$ is increasing, and
@@ -262,57 +244,6 @@ explorer(
 # [Lemma](#lem-composition) each entry of $z_1$ is increasing and supermodular. If that is true of
 # $z_{k-1}$, it is true of $W_k z_{k-1} + D_k \tilde x + b_k$, and so, by the lemma, also of $z_k$.
 # The output passes through no activation, so it need not be increasing, and $D_{K+1}$ is free.
-
-# %% [markdown]
-# Could any of the rules be dropped? We try the smallest network that has every kind of weight: two
-# inputs, and two layers of one neuron. The folded code first goes through all networks whose weights
-# are whole numbers from $-2$ to $2$ and obey the rules. Then it sets one weight at a time to $-1$,
-# and counts the networks whose second difference has become negative.
-
-
-# %% tags=["hide-input"]
-def second_difference(w1a, w1b, b1, w2, d2a, d2b, b2, w3, d3a, d3b):
-    """Of the network with these weights, which may be arrays."""
-
-    def output(xa, xb):
-        z1 = np.maximum(w1a * xa + w1b * xb + b1, 0)
-        z2 = np.maximum(w2 * z1 + d2a * xa + d2b * xb + b2, 0)
-        return w3 * z2 + d3a * xa + d3b * xb
-
-    return output(1, 1) - output(1, 0) - output(0, 1) + output(0, 0)
-
-
-plus, free = [0, 1, 2], [-2, -1, 0, 1, 2]
-allowed = {
-    **{"w1a": plus, "w1b": plus, "b1": free},
-    **{"w2": plus, "d2a": plus, "d2b": plus, "b2": free},
-    **{"w3": plus, "d3a": free, "d3b": free},
-}
-differences = second_difference(*np.ix_(*allowed.values()))
-broken = {
-    name: (second_difference(*np.ix_(*(allowed | {name: [-1]}).values())) < 0).mean()
-    for name in ("w1a", "w2", "d2a", "w3", "b1", "b2", "d3a")
-}
-# The rules are enough, and a negative entry does harm exactly where they forbid one.
-assert differences.min() == 0 < differences.max()
-assert {name for name, share in broken.items() if share > 0} == {"w1a", "w2", "d2a", "w3"}
-table(
-    {
-        "one entry is $-1$ in": ["$W_1$", "$W_2$", "$D_2$", "$W_3$", "$b_1$", "$b_2$", "$D_3$"],
-        "allowed by the rules?": [False] * 4 + [True] * 3,
-        "networks that are not supermodular": list(broken.values()),
-    },
-    formats={"networks that are not supermodular": ".1%"},
-    label="tab-one-negative",
-    caption="What one negative weight does to a small network.",
-)
-
-# %%
-say(f"""
-    All {number(differences.size)} networks that obey the rules are supermodular. In
-    [Table](#tab-one-negative), breaking any one rule spoils some networks, so each rule is needed. A
-    negative bias or a negative entry of the last passthrough spoils none.
-""")
 
 # %% [markdown] label="sec-doubled-input"
 # ## Reading each bit twice
@@ -365,16 +296,6 @@ hiker(cube(3))
 # $$
 # s_v(x) = \sigma\big(v^\top x + (\mathbf 1 - v)^\top (\mathbf 1 - x) - n + 1\big).
 # $$
-#
-# Its weights are simply the doubled input of $v$. Here are all eight spikes on three bits, one in each
-# column, evaluated at all eight tenders.
-
-# %%
-doubled = np.hstack([cube(3), 1 - cube(3)]).astype(int)
-spikes = np.maximum(doubled @ doubled.T - 3 + 1, 0)
-
-assert np.array_equal(spikes, np.eye(8))  # each spike is 1 at its own tender, and 0 elsewhere
-spikes
 
 # %% [markdown]
 # A network of spikes is a look-up table: give each spike the value that you want at its tender. The
@@ -391,6 +312,9 @@ spikes
 # this expression are non-negative.
 
 # %% tags=["hide-cell"]
+umbrellas = exact_isnn([0, 3, 3, 4])
+# Supermodular in the doubled input, and not in the tender.
+assert is_supermodular(umbrellas.forward(cube(4))) and not is_supermodular(umbrellas(cube(2)))
 # The library's construction is exact on random tables of up to ten bits.
 for n in range(1, 11):
     values = rng.integers(-50, 50, 2**n)
@@ -400,51 +324,11 @@ for n in range(1, 11):
 # %% [markdown]
 # ### Is that not a contradiction?
 #
-# Every ISNN is supermodular, and yet an ISNN can equal the umbrellas. The library's `exact_isnn`
-# builds the network of the proof, so we can look. Calling a network on tenders gives
-# $\tilde\varphi(x)$, while its method `forward` accepts any doubled input, even one whose second half
-# is not the flip of its first.
-
-# %%
-umbrellas = exact_isnn([0, 3, 3, 4])
-print("supermodular in the four inputs:", is_supermodular(umbrellas.forward(cube(4))))
-print("supermodular in the two bits:   ", is_supermodular(umbrellas(cube(2))))
-
-# %% [markdown]
-# The two statements are about different functions. The network has 16 possible inputs, and only four
-# of them come from tenders. The next figure shows all 16.
-
-# %% tags=["hide-input"]
-# Supermodular in the doubled input, and not in the tender.
-assert is_supermodular(umbrellas.forward(cube(4))) and not is_supermodular(umbrellas(cube(2)))
-grid = umbrellas.forward(cube(4)).reshape(4, 4)
-assert (grid[1, 2], grid[2, 1], grid[3, 3], grid[0, 0]) == (3, 3, 10, 0)  # quoted in the text
-fig, ax = plt.subplots(figsize=(4.6, 3.7))
-ax.imshow(grid, origin="lower")
-for (i, j), value in np.ndenumerate(grid):
-    ink = "white" if value < grid.max() / 2 else "black"
-    ax.text(j, i, f"{value:.0f}", ha="center", va="center", color=ink)
-for i in range(4):
-    ax.add_patch(plt.Rectangle((2.56 - i, i - 0.44), 0.88, 0.88, fill=False, ec="white", lw=2))
-bits = ["00", "01", "10", "11"]
-ax.set(xticks=range(4), xticklabels=bits, yticks=range(4), yticklabels=bits)
-ax.set(xlabel="inputs meant for $\\mathbf{1} - x$", ylabel="inputs meant for $x$")
-ax.grid(False)
-show(
-    fig,
-    label="fig-doubled",
-    caption="The exact ISNN of the umbrellas on all 16 inputs. The four framed cells are the tenders.",
-    alt="A four by four grid of values. Four framed cells on the falling diagonal read 4, 3, 3, 0. "
-    "Values are zero below that diagonal and grow towards the top right corner.",
-)
-
-# %% [markdown]
-# Take the two framed cells of [Figure](#fig-doubled) that hold a 3. Their inputs are $(01, 10)$ and
-# $(10, 01)$. The maximum of these is $(11, 11)$, the top right corner, and the minimum is $(00, 00)$,
-# the bottom left. Supermodularity asks for $3 + 3 \le 10 + 0$, which is true. Neither corner is a
-# tender, and the same happens for any two different tenders: their maximum has both copies of some bit
-# on, and their minimum has both off. The network is free to be large at inputs that never occur, and
-# so meets the inequality whatever it does at the tenders.
+# Every ISNN is supermodular, and yet an ISNN can equal the umbrellas. The two statements are about
+# different functions, one of the doubled input and one of the tender. Take the tenders $01$ and $10$,
+# whose doubled inputs are $(01, 10)$ and $(10, 01)$. Their maximum is $(11, 11)$ and their minimum is
+# $(00, 00)$, and neither comes from a tender. The network is free to be large at such inputs, and so
+# meets the inequality whatever it does at the tenders.
 #
 # So choosing an ISNN does not express a belief that $\varphi$ is supermodular. The property is there
 # for the solver, which will get [valid inequalities](#sec-supermodular-cuts) from it.
@@ -475,23 +359,11 @@ show(
 # an affine one is convex, and so is its maximum with zero.
 
 # %% [markdown]
-# Networks of this kind are the *input convex neural networks* of @amos2017input. The first half of
-# the proof takes a few lines of code. Applied to the hiker, it gives back the neuron that we started
-# from.
-
-
-# %%
-def as_gnn(isnn):
-    """The same function of x, with the two copies of each bit merged."""
-    layers = []
-    for layer in isnn.layers:
-        on_x, on_flipped = np.hsplit(layer.D, 2)
-        layers.append(Layer(W=layer.W, D=on_x - on_flipped, b=layer.b + on_flipped.sum(axis=1)))
-    return Network("gnn", tuple(layers))
-
-
-neuron = as_gnn(hiker).layers[0]
-print(f"weights {neuron.D[0]}, bias {neuron.b[0]}")
+# Networks of this kind are the *input convex neural networks* of @amos2017input. No corner of a cube
+# lies between other corners, so a convex function can take any values there: it sags between them,
+# like a cloth held up at its corners. That is why [Proposition](#prop-isnn-exact) can hold. The
+# sagging takes neurons, though, and [some functions](#ex-bounds-parity) need more of them in an ISNN than in
+# a GNN.
 
 
 # %% tags=["hide-cell"]
@@ -508,45 +380,13 @@ def random_isnn(n, widths):
     return Network("isnn", tuple(layers))
 
 
-assert neuron.D.tolist() == [[6, -5, -4]] and neuron.b == 3  # the neuron that we started from
 # Deeper random ISNNs are supermodular in the doubled input, at every pair of points.
 for widths in [(5,), (4, 4), (3, 3, 3)] * 10:
     assert worst_violation(random_isnn(3, widths).forward(cube(6))) < 1e-12
-# Merging the copies keeps the function, and no midpoint lies above its chord.
+# No midpoint lies above its chord.
 isnn = random_isnn(6, (5, 5))
 u, v = rng.random((2, 10_000, 6))
-assert np.allclose(as_gnn(isnn)(u), isnn(u))
 assert (isnn((u + v) / 2) <= (isnn(u) + isnn(v)) / 2 + 1e-12).all()
-
-# %% [markdown]
-# Convexity is about what happens *between* the tenders. To see it, we evaluate the exact GNN and the
-# exact ISNN of the umbrellas at fractional points.
-
-# %% tags=["hide-input"]
-axis = np.linspace(0, 1, 101)
-square = np.stack(np.meshgrid(axis, axis), axis=-1)
-fig, axes = plt.subplots(1, 2, figsize=(WIDTH, 3.2), sharey=True)
-for ax, build, name in zip(axes, (exact_gnn, exact_isnn), ("GNN", "ISNN"), strict=True):
-    filled = ax.contourf(axis, axis, build([0, 3, 3, 4])(square), levels=np.linspace(0, 4.001, 9))
-    ax.set(title=f"exact {name}", xlabel="$x_1$", aspect="equal")
-axes[0].set_ylabel("$x_2$")
-fig.colorbar(filled, ax=axes, label="$\\tilde\\varphi(x)$", format="%.1f")
-# The values at the centre, quoted in the text.
-assert exact_gnn([0, 3, 3, 4])([0.5, 0.5]) == 3 and umbrellas([0.5, 0.5]) == 0
-show(
-    fig,
-    label="fig-convex",
-    caption="Two exact networks for the umbrellas, on the whole unit square.",
-    alt="Two contour plots on the unit square. The left has parallel diagonal bands. The right "
-    "has a low valley in the middle and rises towards three of the corners.",
-)
-
-# %% [markdown]
-# The two networks of [Figure](#fig-convex) agree at the four corners. At the centre the GNN has the
-# value 3, while the ISNN sags to 0, like a cloth held up at its corners. No corner of a cube lies
-# between other corners, so a convex function can take any values there, and that is why
-# [Proposition](#prop-isnn-exact) can hold. The sagging takes neurons, though. We shall
-# [meet a function](#sec-parity) that a small GNN can represent and an ISNN of the same size cannot.
 
 # %% [markdown] label="sec-isnn-count"
 # ## How large should an ISNN be?
@@ -563,11 +403,7 @@ show(
 # $$
 #
 # With 20 bits and 1,000 samples the right side is $1000/41 - 1 \approx 23.4$, so the rule asks for 24
-# neurons. The paper puts them in two layers, like the GNN's. If their number is odd, the library's
-# second layer gets the extra one.
-
-# %%
-paper_widths("isnn", n=20, samples=1000), paper_widths("gnn", n=20, samples=1000)
+# neurons. The paper puts them in two layers, like the GNN's.
 
 # %% tags=["hide-cell"]
 # The example in the text, and the GNN's larger size.
@@ -582,9 +418,7 @@ for n, widths in product((1, 5, 30), [(), (7,), (3, 4), (2, 5, 1)]):
     assert stored == parameter_count("isnn", n, widths) == parameter_count("gnn", 2 * n, widths)
 
 # %% [markdown]
-# The ISNN comes out smaller than the GNN, since each of its neurons has twice as many weights on the
-# input. We use this rule as the paper does, and [test it later](#bounds). First we need to
-# find good weights, which is the subject of [the next chapter](#training).
+# We use this rule as the paper does, and [test it later](#bounds).
 #
 # ## Summary
 #
@@ -599,11 +433,9 @@ for n, widths in product((1, 5, 30), [(), (7,), (3, 4), (2, 5, 1)]):
 #
 # ## Further reading
 #
-# @topkis1998supermodularity is the standard book on supermodular functions on lattices, and
-# @bach2013learning introduces their mirror image, submodular functions, from the side of machine
-# learning and convex optimisation. Some value functions really are supermodular: @ChenLong-5298 and
-# @LongQi-5297 give conditions. @amos2017input introduced input convex networks, with the same
-# passthrough and the same rule for the weights between layers.
+# @topkis1998supermodularity is the standard book on supermodular functions, and @bach2013learning
+# introduces submodular ones from the side of machine learning. Some value functions really are
+# supermodular: @ChenLong-5298 and @LongQi-5297 give conditions.
 #
 # ## Exercises
 
@@ -650,38 +482,6 @@ assert small(cube(2)).tolist() == [0, 3, 3, 4]  # the umbrellas, with one neuron
 x1, x2 = cube(2).astype(int).T
 assert second_differences((x1 - x2) ** 2).item() == -2  # convex, and not supermodular
 assert second_differences(x1 * x2).item() == 1  # supermodular, and not convex
-
-# %% [markdown] label="ex-isnn-follower"
-# **Exercise (Is a value function supermodular?).** *Difficulty: medium.* The leader removes items
-# ($x_i = 1$), and the follower then takes the best load of at most two items, out of four that are
-# worth 6, 5, 4 and 3. Is $\varphi$ supermodular, submodular or neither? What if the items weigh 3, 2,
-# 2 and 1, and the load may weigh at most 4? Explain the difference.
-#
-# ```python
-# tenders = cube(4).astype(int)
-# loads = tenders[tenders @ [1, 1, 1, 1] <= 2]
-# values = [... for x in tenders]  # the best load that uses no removed item
-# second_differences(values)
-# ```
-
-# %% [markdown]
-# **Hint.** A load uses no removed item when `load @ x == 0`. For the explanation, ask whether losing
-# one item hurts more or less once another is gone.
-
-# %% [markdown]
-# **Solution.** With a limit on the number of items, they are substitutes: the loss of one hurts
-# more when another is already gone. So $\varphi$ is submodular. With weights, two light items can be
-# complements, worth packing only together, and second differences of both signs appear.
-
-# %%
-tenders = cube(4).astype(int)
-extremes = []
-for weight, capacity in [([1, 1, 1, 1], 2), ([3, 2, 2, 1], 4)]:
-    loads = tenders[tenders @ weight <= capacity]
-    faces = second_differences([(loads[loads @ x == 0] @ [6, 5, 4, 3]).max() for x in tenders])
-    extremes.append((faces.min(), faces.max()))
-assert extremes[0][0] < 0 == extremes[0][1]  # never positive: submodular
-assert extremes[1][0] < 0 < extremes[1][1]  # both signs: neither
 
 # %% [markdown] label="ex-isnn-undoubled"
 # **Exercise (Without the doubling).** *Difficulty: hard.* Suppose that a network obeys the sign rules

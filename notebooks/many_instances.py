@@ -1,12 +1,10 @@
 # %% [markdown]
 # # Many instances of one family
 #
-# The paper trains a network for one problem, uses it a few times and throws it away. But many
-# problems come back. An operator who defends a computer network faces the same game every hour, with
-# new numbers. For such a *family* of instances we can train once, and let all later instances share
-# the cost. This chapter builds a network that reads an instance as well as a tender, in the spirit
-# of [Neur2BiLO](#sec-learning-field) [@dumouchelle2024neur2bilo]. Then it asks whether the training
-# ever pays for itself.
+# The paper trains a network for one problem and throws it away. But many problems come back with new
+# numbers, and for such a *family* of instances we can train once. This chapter builds a network that
+# reads an instance as well as a tender, in the spirit of [Neur2BiLO](#sec-learning-field). Then it asks
+# whether the training ever pays for itself.
 
 # %% [markdown]
 # **What you will learn.**
@@ -19,8 +17,6 @@
 # %%
 import json
 import tempfile
-import warnings
-from itertools import pairwise
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -59,18 +55,7 @@ torch.set_num_threads(1)  # more threads only slow down so small a network
 #
 # In the **critical node game** of @dragotto2023critical, an operator defends some nodes of a
 # computer network, and an attacker then attacks some. Each has a budget, and each puts its own value
-# on every node. A defence makes an attack less rewarding, but it may slow the node down. In one
-# typical instance, the two players receive these shares of their values:
-#
-# | The node is | Operator | Attacker |
-# |:--|--:|--:|
-# | open and left alone | 1 | −0.1 |
-# | defended and left alone | 0.75 | 0 |
-# | defended and attacked | 0.6 | 0.4 |
-# | open and attacked | 0.48 | 1 |
-#
-# Both maximise their totals. Here one player's gain is not the other's loss, and more defence can
-# do harm. Still, the two games have one shape.
+# on every node. Here one player's gain is not the other's loss, but the two games have one shape.
 
 # %% [markdown] label="def-knapsack-game"
 # **Definition (Knapsack game).** The leader *protects* items within a budget, and the follower then
@@ -251,31 +236,13 @@ say(f"""
 # + \sum_{j=1}^{4} w_j\, \sigma\Big(b_j + \sum_i s_{\theta,j}(u_i)\, x_i\Big). \tag{SN}
 # $$
 #
-# The encoder also computes the biases $b_j$, as sums over the items, and beside $u_i$ it sees a mean
-# over all items of the game. But it never sees $x$, and that is what keeps the program small.
-
-# %% [markdown] label="prop-fold"
-# **Proposition (The encoder stays outside).** For a fixed instance, (SN) is a GNN with one hidden
-# layer of four neurons. Minimising it within the leader's budget is a MILP with at most $n + 4$
-# binary variables, however large the encoder is.
-
-# %% [markdown] tags=["fold"]
-# **Proof.** The instance fixes every $u_i$, so each $s_{\theta,j}(u_i)$ and each $b_j$ is a number.
-# For $j \ge 1$ these are the weights and biases of the hidden layer, and the $s_{\theta,0}(u_i)$ are
-# the passthrough. The [big-M embedding](#prop-big-m) needs at most one binary variable for each
-# neuron.
-
-# %% [markdown]
-# The library differs from our first version in three more ways.
+# The encoder never sees $x$, so in a given game all these coefficients are plain numbers. Then (SN) is
+# a GNN with four neurons, and [its embedding](#prop-big-m) adds at most four binary variables, however
+# large the encoder is.
 #
-# - **It takes any knapsack game.** It finds the game in a problem, whether that comes from a file or
-#   from a model of your own, and says why if there is none. Its greedy rule protects items in the
-#   order of the leader's loss per weight, for each unit of the budget. Since protection can do harm,
-#   it tries nine shares of the budget and keeps the best.
-# - **Its features say more.** They hold the item's data, whether the greedy rule protects it, and how
-#   near the follower then is to taking it.
-# - **It learns in rounds.** A solver [seeks out a network's errors](#ex-winners-curse). So after a
-#   first fit, the library labels the tenders that the network itself likes, and fits again.
+# The library takes any knapsack game, and its features include what the greedy rule does with the item.
+# It also learns in rounds. A solver [seeks out a network's errors](#ex-winners-curse), so after a first
+# fit the library labels the tenders that the network itself likes, and fits again.
 #
 # Here is the whole cycle for the critical node game, with a short training.
 
@@ -302,15 +269,10 @@ print(result.status, round(result.objective, 2), "with the bound", result.bound)
 # %% [markdown] label="sec-family-race"
 # ## How good are the answers?
 #
-# We set the network beside three rivals that need no training.
-#
-# - The **greedy rule**, from which the network's features start.
-# - The **threshold rule**, which is what an expert might write. The follower takes, roughly, the
-#   items whose gain per weight is above some threshold. If we knew that threshold, we could judge
-#   each item by itself. So the rule tries many thresholds, makes a tender for each, solves the
-#   follower at all of them and keeps the best.
-# - **`auto`**, the library's default method, which recognises a knapsack game and has a search of
-#   its own for it.
+# We set the network beside three rivals that need no training: the greedy rule, the library's default
+# method `auto`, and the **threshold rule**, which is what an expert might write. That rule guesses
+# what a unit of capacity is worth to the follower, and then judges each item by itself. It tries many
+# guesses, and keeps the best tender.
 
 # %% tags=["hide-input"]
 NAMES = {
@@ -386,14 +348,10 @@ groups = {group: rows.index for group, rows in fresh.groupby("group", sort=False
 
 # %%
 say(f"""
-    The experiment is too long for a notebook, so we read the records of `python -m benchmarks.families` and
-    `python -m benchmarks.families.auto`. For each family we trained {settings["seeds"]} networks, each with its own seed and its own
-    {settings["games"]} games of {settings["items"]} items. Drawing the games, labelling
-    {number(settings["games"] * settings["rounds"] * settings["tenders"])} tenders and training took at most
-    {training.cpu_seconds.max():.0f} seconds of one core for a network. We fixed the design first, and then ran it on
-    {len(fresh)} new games. The network's MILP had a limit of {settings["nodes"]} nodes, and `auto` one of
-    {record("families_auto")["settings"]["time_limit"]:g} s. Each value of a network or a rule was confirmed by a general solver. The *excess* of an
-    answer is its distance from the best value that any method found, as a share of that value.
+    We read the records of `python -m benchmarks.families` and `python -m benchmarks.families.auto`. For each family
+    we trained {settings["seeds"]} networks, each on its own {settings["games"]} games of {settings["items"]} items, and then
+    ran them on {len(fresh)} new games. The network's MILP had a limit of {settings["nodes"]} nodes, and `auto` one of
+    {record("families_auto")["settings"]["time_limit"]:g} s. The excess is measured from the best value that any method found.
 """)
 
 # %% tags=["hide-input"]
@@ -433,17 +391,13 @@ def against(rival):
 
 
 of_network = answers[(answers.method == "network") & answers.name.isin(fresh.index)]
-by_seed = of_network.groupby("seed").excess.mean()
 proved = (auto.status[fresh.index] == "optimal").sum()
 empty = auto.objective[fresh.index].isna().sum()
 
 # %%
 say(f"""
     Over all these games the network's excess is {interval(excess.network[fresh.index])}%, and that of the greedy rule
-    {interval(excess.greedy[fresh.index])}% ([Figure](#fig-family-excess)). The training seed matters little: the means of the
-    {len(by_seed)} seeds run from {by_seed.min():.2f}% to {by_seed.max():.2f}%. The network also carries over to games with
-    {fresh.n.max() // settings["items"]} times as many items as it was trained on. There one item is a smaller part of the whole, so that a
-    smooth prediction fits better.
+    {interval(excess.greedy[fresh.index])}% ([Figure](#fig-family-excess)).
 
     We judge the other rivals by paired 95% intervals. The threshold rule {against("threshold")}. The method `auto`
     {against("auto")}. Within its limit `auto` proved {proved} of the {len(fresh)} games optimal, which no other method here can
@@ -451,86 +405,23 @@ say(f"""
     method may be larger than we show.
 """)
 
-# %% [markdown] label="sec-family-ablation"
-# ### What does the network add to its features?
-#
-# We chose the features, and they already hold a good deal of knowledge. So the network needs
-# [controls](#sec-fair-comparison) of its own. The **linear model** makes an item's coefficient a linear
-# function of the same features, and is fitted by least squares in the same rounds. The **encoder
-# alone** is (SN) without its four neurons. Each line of the table adds one thing to the line above.
+# %% tags=["hide-cell"]
+whole_gain = (excess.greedy - excess.network)[fresh.index].mean()
+linear_gain = (excess.greedy - excess.linear)[fresh.index].mean()
+neurons_gain = (excess["no neurons"] - excess.network)[fresh.index].mean()
+assert abs(neurons_gain) < 0.1 * whole_gain  # what the reading below says of the neurons
 
-# %% tags=["hide-input"]
-STEPS = ["greedy", "linear", "no neurons", "network"]
-table(
-    {"method": [NAMES[method] for method in STEPS]}
-    | {group: [interval(excess.loc[names, m]) for m in STEPS] for group, names in groups.items()},
-    label="tab-family-steps",
-    caption="Excess in per cent on the new games, with 95% confidence intervals over the games.",
-)
-gains = {after: (excess[before] - excess[after])[fresh.index] for before, after in pairwise(STEPS)}
-# What the reading below says of the neurons.
-assert abs(gains["network"].mean()) < 0.1 * sum(gains.values()).mean()
-
-
-def effect(gain):
-    if abs(gain.mean()) <= half_width(gain):
-        return "has no clear effect"
-    return "helps" if gain.mean() > 0 else "does harm"
-
-
-# %%
+# %% tags=["remove-input"]
 say(f"""
-    Paired over all the games, fitting a linear model {effect(gains["linear"])}: it gains {interval(gains["linear"])} percentage points on
-    the greedy rule ([Table](#tab-family-steps)). Putting the encoder in its place {effect(gains["no neurons"])}, with a further
-    {interval(gains["no neurons"])} points. Adding the neurons {effect(gains["network"])}, at {interval(gains["network"])} points.
-    So nearly all of the gain lies in the items' coefficients, and not in the part that needs an embedding. The linear
-    model alone gets {gains["linear"].mean() / sum(gains.values()).mean():.0%} of it.
-    [Exercise](#ex-threshold-bound) shows why a linear prediction can be enough for these games.
+    Two [controls](#sec-fair-comparison) show where the gain over the greedy rule comes from. A linear function of
+    the same features, in place of the encoder, already gets {linear_gain / whole_gain:.0%} of it, and the four neurons
+    add next to nothing. [Exercise](#ex-threshold-bound) shows why a linear prediction can be enough for these games.
 """)
-
-# %% [markdown] label="sec-family-published"
-# ### On other people's instances
-#
-# A generator of our own might flatter us. So we also ran the same networks, unchanged, on instances
-# from Neur2BiLO's repository, which come with published values. They are not part of this project.
-
-# %% tags=["hide-input"]
-outside = cases[cases.suite == "published"]
-if outside.empty:
-    say("The records that you have chosen hold none of these instances.")
-else:
-    theirs = value.loc[outside.index, RIVALS].rename(columns=NAMES)
-    theirs["Neur2BiLO"] = outside.neur2bilo_objective * outside.sign
-    over_published = theirs.apply(lambda column: excess_over(outside.published, column))
-    over_best = theirs.apply(lambda column: excess_over(outside.best, column))
-    times = seconds.loc[outside.index, RIVALS].rename(columns=NAMES).mean()
-    by_family = over_best.groupby(outside.family.str.replace("-", " "), sort=False).mean()
-    table(
-        {
-            "method": list(theirs),
-            "over published": [interval(over_published[m].dropna()) for m in theirs],
-            "over best found": [interval(over_best[m].dropna()) for m in theirs],
-            **{family: list(means) for family, means in by_family.iterrows()},
-            "seconds": [*times, outside.neur2bilo_seconds.mean()],
-        },
-        formats=dict.fromkeys([*by_family.index, "seconds"], ".2f"),
-        label="tab-family-published",
-        caption=f"""Mean excess in per cent on {len(outside)} of Neur2BiLO's instances, with 95% confidence intervals. The
-        columns for the families split that over the best value found. The last line is Neur2BiLO's own record of its
-        upper-level network, on other hardware; it has other versions, which we do not compare.""",
-    )
-    ours = answers[(answers.method == "network") & answers.name.isin(outside.index)]
+outside = cases.index[cases.suite == "published"]
+if len(outside):
     say(f"""
-        Of the {len(outside)} published values, {(~proven[outside.index]).sum()} have no proof, and {(outside.neur2bilo_objective == outside.reference).sum()} are simply
-        those of Neur2BiLO's own network. So the best value found, here or there, is the stricter measure.
-
-        Our aim was to come within 1% of the best known value on average, in at most a second for each instance. The
-        network's excess over the published values is {interval(over_published["set network"])}%, where a negative number means a
-        better answer ([Table](#tab-family-published)). The methods here improve on {(outside.best < outside.published - 1e-4).sum()} of those
-        {len(outside)} values, and over the best found its excess is {interval(over_best["set network"])}%. Its worst single answer is
-        {ours.excess.max():.1f}% off, and its slowest took {ours.cpu_seconds.max():.2f} s of one core, with the check. So the aim is
-        {"met" if over_best["set network"].mean() <= 1 and ours.cpu_seconds.max() <= 1 else "missed"}. The least mean excess belongs to
-        {({"auto": "`auto`", "Neur2BiLO": "Neur2BiLO"}).get(over_best.mean().idxmin(), "the " + over_best.mean().idxmin())}.
+        On {len(outside)} published instances from Neur2BiLO's repository, the same networks have an excess of
+        {interval(excess.network[outside])}%, and the threshold rule one of {interval(excess.threshold[outside])}%.
     """)
 
 # %% [markdown] label="sec-break-even"
@@ -630,8 +521,6 @@ say(f"""
 # - The answer is checked by a true solve of the follower, but it comes with no bound.
 # - On two families of knapsack games, the network removes most of the greedy rule's excess. But a
 #   linear model of the same features does much of that, and a rule made by hand does better.
-# - Compare a network with the best rule that you can think of, and with a solver at the same time
-#   limit.
 # - Training pays only if it saves time at an equal quality, and then only after enough instances.
 #
 # ## Further reading
@@ -644,31 +533,16 @@ say(f"""
 # ## Exercises
 
 # %% [markdown] label="ex-wrong-family"
-# **Exercise (The wrong family).** *Difficulty: easy.* The book's trained networks are in
-# `data/benchmarks`. Give an interdiction game to each of the two. What goes wrong with the one for the
-# critical node game, and what does not?
-#
-# ```python
-# right = FamilySolver.load(data_folder() / "benchmarks" / "families_interdiction.npz")
-# wrong = FamilySolver.load(data_folder() / "benchmarks" / "families_critical-node.npz")
-# ```
+# **Exercise (The wrong family).** *Difficulty: easy.* You give an interdiction game to a network that
+# was trained on the critical node game. What can go wrong with the answer, and what cannot?
 
 # %% [markdown]
-# **Hint.** Solve `problem` with both, and pass each result's `values` to `check`.
+# **Hint.** Where does the reported objective come from?
 
 # %% [markdown]
-# **Solution.** Both answers are feasible, and both objectives are true, since those come from the
-# follower and not from the network. Only the quality is at risk. The library warns when the mean of
-# some feature lies far outside the range that it saw in training.
-
-# %%
-right = FamilySolver.load(data_folder() / "benchmarks" / "families_interdiction.npz")
-wrong = FamilySolver.load(data_folder() / "benchmarks" / "families_critical-node.npz")
-with warnings.catch_warnings(record=True, action="always") as caught:
-    results = [one.solve(problem, time_limit=60) for one in (right, wrong)]
-assert all(check(problem, one.values) for one in results)  # neither network can give a false point
-print(*(warning.message for warning in caught if warning.category is RuntimeWarning))
-print("right family:", results[0].objective, "  wrong family:", results[1].objective)
+# **Solution.** The answer is feasible and its objective is true, since both come from the follower and
+# not from the network. Only the quality is at risk. The library warns when the mean of some feature lies
+# far outside the range that it saw in training.
 
 # %% [markdown] label="ex-threshold-rule"
 # **Exercise (A rule by hand).** *Difficulty: medium.* Suppose that a unit of the van's capacity is

@@ -14,7 +14,6 @@
 # - How to judge a network: by its error on held-out samples, against predicting the mean.
 # - Why the labels are scaled, and how an ISNN keeps its signs.
 # - What overfitting looks like, and how severe it can be on the paper's instances.
-# - That the library's `train` does the same, faster.
 
 # %%
 from functools import cache
@@ -97,9 +96,9 @@ print(f"held-out RMSE of the mean: {mean_error:.1f}, of the plane: {plane_error:
 # Here is the [architecture](#def-network) with two hidden layers, as the paper uses it. Each
 # `nn.Linear` holds one weight matrix, and the three called `W` hold the biases too. Two details are
 # not in the definition. We subtract $1/2$ from the inputs, to centre them on zero. And we stretch
-# the output by the *span* of the labels, the largest less the smallest, for a reason that we come
-# to [shortly](#sec-label-scaling). Both are affine maps, so they could be multiplied into the
-# weights afterwards, and neither changes what the network can represent.
+# the output by the *span* of the labels, the largest less the smallest, so that the layers have to
+# produce only numbers between 0 and 1. With this **label scaling**, one learning rate suits any
+# problem, whether its profits are counted in pence or in millions.
 
 
 # %%
@@ -212,49 +211,6 @@ network passes the plane after {np.argmax(gnn_history[:, 1] < plane_error) + 1} 
 then on its neurons are doing something that no affine function can. It ends with an RMSE of
 {number(gnn_history[-1, 0], ".1f")} on the training set and {number(gnn_history[-1, 1], ".1f")} on
 the held-out set. The second number is the honest one.
-""")
-
-# %% [markdown] label="sec-label-scaling"
-# ## Why scale the labels?
-#
-# Our module multiplies its last layer by `span` and adds `low`, the smallest label. So the layers
-# themselves have to produce numbers between 0 and 1, just as if we had replaced each label by
-# $(\varphi - \text{low})/\text{span}$. This is **label scaling**. To see what it is for, we switch
-# it off and train the same network from the same start.
-
-# %%
-unscaled = Net("gnn", training)
-unscaled.low, unscaled.span = 0.0, 1.0
-unscaled_history = fit(unscaled, training, held_out)
-
-# %% tags=["hide-input"]
-assert unscaled_history[-1, 1] > 1.5 * gnn_history[-1, 1]
-fig, ax = plt.subplots(figsize=(WIDTH, 3))
-epochs = np.arange(1, len(gnn_history) + 1)
-ax.plot(epochs, unscaled_history[:, 1], "-.", color=COLORS["orange"], label="labels as they are")
-ax.plot(epochs, gnn_history[:, 1], color=COLORS["gnn"], label="labels scaled")
-ax.axhline(plane_error, color=COLORS["black"], linestyle=":", lw=1.3, label="the plane")
-ax.set(xlabel="epoch", ylabel="held-out RMSE (log. scale)", yscale="log")
-ax.set_yticks([5, 10, 20, 50, 100], ["5", "10", "20", "50", "100"])
-ax.minorticks_off()
-ax.legend()
-show(
-    fig,
-    label="fig-label-scaling",
-    caption="The same GNN, trained with and without label scaling.",
-    alt="""Two falling curves. Without scaling the error starts above 100 and flattens near the line of the
-    plane. With scaling it starts far lower and ends well below that line.""",
-)
-
-# %%
-say(f"""
-A new network's weights are small, and so is its output. But the labels run from
-{training[1].min():.0f} to {training[1].max():.0f}, and Adam moves a weight by only about 0.01 in a
-step. Without scaling, the first dozens of epochs in [Figure](#fig-label-scaling) are spent on
-making the output large enough. The same effort then ends at an error of
-{number(unscaled_history[-1, 1], ".1f")} instead of {number(gnn_history[-1, 1], ".1f")}. With
-scaling, one learning rate suits any problem, whether its profits are counted in pence or in
-millions.
 """)
 
 # %% [markdown] label="sec-keeping-signs"
@@ -375,95 +331,22 @@ amount. The value function is rough, and a sample says little about its neighbou
 """)
 
 # %% [markdown]
-# Keep the right panel in mind. The paper [sizes its networks](#sec-gnn-sizing) to have as many
-# parameters as samples, which is an invitation to memorise. A small training error is no evidence
-# that a network knows $\varphi$.
+# The paper [sizes its networks](#sec-gnn-sizing) to have as many parameters as samples, which is an
+# invitation to memorise. A small training error is no evidence that a network knows $\varphi$.
 
 # %% [markdown] label="sec-library-trainer"
 # ## The same with the library
 #
-# The library's `train(x, phi, kind)` does all of the above in one call. It centres the inputs,
-# scales the labels, runs Adam on four batches an epoch, and projects an ISNN after every step. It
-# returns a `Network` that reads plain tenders and answers in the labels' units. It computes in
-# double precision and then rounds the weights to about six digits, so that a seed gives the same
-# network on processors that round differently. Its defaults follow the paper:
-#
-# | Argument | Default |
-# |---|---|
-# | `widths` | two hidden layers, by the size rule for a [GNN](#sec-gnn-sizing) or an [ISNN](#sec-isnn-count) |
-# | `epochs` | 1,000 |
-# | `rate`, `decay` | 0.001 each; after $k$ steps the learning rate is `rate` / (1 + `decay` · $k$) |
+# The library's `train(x, phi, kind)` does all of the above in one call, and we use it from here on. By
+# default it follows the paper, with 1,000 epochs and two hidden layers that are sized by the rule for a
+# [GNN](#sec-gnn-sizing) or an [ISNN](#sec-isnn-count).
 
 # %%
 network = train(*training, "gnn")
 print(network, f"has a held-out RMSE of {rmse(network, held_out):.1f}")
+assert rmse(network, held_out) < plane_error  # like our own GNN, it beats the plane
 
 # %% [markdown]
-# On networks this small, PyTorch spends most of its time on bookkeeping. So `train` computes the
-# gradients by formulas written out by hand, and we should check that it is the same algorithm. The
-# folded code copies the library's starting weights into our module. Then both take 20 steps on the
-# whole training set, so that no shuffling comes between them.
-
-
-# %% tags=["hide-input"]
-def module_from(network, data):
-    """Our module with the weights of a library network, centred and scaled as `train` does."""
-    net = Net(network.kind, data, network.widths)
-    x = data[0] if network.kind == "gnn" else np.hstack([data[0], 1 - data[0]])
-    centre = x.mean(axis=0)
-    first, second, last = network.layers
-    weights = {
-        "W1.weight": first.D,
-        "W1.bias": first.b + first.D @ centre,
-        "W2.weight": second.W,
-        "D2.weight": second.D,
-        "W2.bias": second.b + second.D @ centre,
-        "W3.weight": last.W / net.span,
-        "D3.weight": last.D / net.span,
-        "W3.bias": (last.b + last.D @ centre - net.low) / net.span,
-    }
-    net.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
-    net.centre = torch.tensor(centre)
-    # `train` starts with a mean error of zero, so the last bias has no gradient. The rounded weights
-    # give it a tiny one, which Adam would blow up to a whole step. So we undo that.
-    net.W3.bias.data -= (net.predict(data[0]) - data[1]).mean() / net.span
-    return net
-
-
-agreement = []
-for kind, after_step in (("gnn", None), ("isnn", project)):
-    settings = {"widths": (8, 8), "decay": 0, "batch_size": 500}
-    start = train(*training, kind, epochs=1, rate=1e-12, **settings)  # too small a step to move
-    ours = module_from(start, training)
-    fit(ours, training, held_out, epochs=20, rate=0.003, batches=1, after_step=after_step)
-    theirs = train(*training, kind, epochs=20, rate=0.003, **settings)
-    difference = np.abs(ours.predict(held_out[0]) - theirs(held_out[0])).max()
-    assert difference < 0.001 * ours.span and rmse(theirs, held_out) < 0.7 * rmse(start, held_out)
-    assert np.isclose(rmse(ours.predict, held_out), rmse(theirs, held_out), rtol=0.01)
-    agreement.append(
-        {
-            "network": kind.upper(),
-            "at the start": rmse(start, held_out),
-            "after our loop": rmse(ours.predict, held_out),
-            "after `train`": rmse(theirs, held_out),
-            "largest difference": difference,
-        }
-    )
-table(
-    agreement,
-    label="tab-same-trainer",
-    formats=".2f",
-    caption="""Held-out RMSE before and after 20 steps, and the largest difference between the two trained
-    networks at any held-out tender.""",
-)
-
-# %% [markdown]
-# The two trainers of [Table](#tab-same-trainer) travel a long way and arrive together: at no
-# held-out tender do their networks differ by as much as a thousandth of the labels' span. They do
-# not agree to the last digit, because we copied rounded weights. In a long run so small a
-# difference can grow: sooner or later a neuron is just active in one network and just inactive in
-# the other, and their gradients part. From here on we use `train`.
-#
 # ## Summary
 #
 # - Training lowers the mean squared error on the samples by small gradient steps.
@@ -474,14 +357,10 @@ table(
 # - On the paper's kind of instance, a network can fit its samples and still be worse than the mean
 #   elsewhere.
 #
-# The [next chapter](#embedding) puts a trained network into a mixed-integer program.
-#
 # ## Further reading
 #
 # Chapters 5, 7 and 8 of @goodfellow2016deep cover overfitting, its remedies, and optimisers such as
 # Adam. Chapter 7 of @hastie2009elements explains how to estimate a model's error on new data.
-# @zhang2017understanding show that large networks can fit even random labels. @amos2017input train
-# networks with non-negative weights.
 #
 # ## Exercises
 
@@ -556,33 +435,3 @@ assert history[-1, 1] < plane_error / 2  # a convex pattern suits an ISNN
 epoch = rough_history[:, 1].argmin()
 print(f"epoch {epoch + 1}: {rough_history[epoch, 1]:.1f}, the mean: {rough_mean:.1f}")
 assert 0.8 * rough_mean < rough_history[epoch, 1] < 1.02 * rough_mean  # a modest gain at best
-
-# %% [markdown] label="ex-training-two-bits"
-# **Exercise (Train the paper's example).** *Difficulty: medium.* Train a GNN and an ISNN with
-# `widths=[8]` on all four tenders of [the two-bit example](#example). A trained network is a little
-# too high somewhere, so lower each by its largest overestimate. Which tender does the single-level
-# program then propose?
-#
-# ```python
-# corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
-# values, largest_y = np.array([-1, 0, 0, -1]), np.array([1, 3, 3, 1])
-# network = train(corners, values, "gnn", widths=[8], rate=0.01)
-# ```
-
-# %% [markdown]
-# **Hint.** You need no solver. At each tender the leader takes the largest $y$ that is allowed, and
-# the cut allows $y \le 2 + \sqrt{-\tilde\varphi(x)}$. The leader's objective is $2x_1 + x_2 - 3y$.
-
-# %% [markdown]
-# **Solution.** Both networks propose the optimum, $(0, 1)$. Here every tender is in the training
-# set, so memorising is all that we ask, and we know every error. With more bits we know the errors
-# only at the samples.
-
-# %%
-corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
-values, largest_y = np.array([-1, 0, 0, -1]), np.array([1, 3, 3, 1])
-for kind in ("gnn", "isnn"):
-    learned = train(corners, values, kind, widths=[8], rate=0.01)(corners)
-    lowered = learned - (learned - values).max()
-    y = np.minimum(largest_y, 2 + np.sqrt(np.abs(lowered)))
-    assert list(corners[np.argmin(corners @ [2, 1] - 3 * y)]) == [0, 1]  # the optimal tender
