@@ -56,9 +56,6 @@ KINDS = ("gnn", "isnn")
 # | **A fit exists** | weights, checked on every sample |
 # | **No fit exists** | a proof that covers all weights |
 # | **Not found** | none; the question stays open |
-#
-# One fact will halve our work. By [Proposition](#prop-isnn-convex), an ISNN is a GNN whose weights
-# between layers are non-negative. So what no GNN can fit, no ISNN of the same widths can fit either.
 
 # %% [markdown] label="sec-xor"
 # ## Four samples that cannot be fitted
@@ -537,7 +534,7 @@ effective(20, (3, 3)), effective(20, (6, 6))
 # **Solution.** In the table the GNN's bound is at or just below the necessary size, and the ISNN's
 # is well below it from 20 bits on. One rule serves both because the effective count depends on the
 # widths and not on the signs. The rule is only
-# necessary, and the signs may make the ISNN need more, as parity showed.
+# necessary, and the signs may make the ISNN need more, as the next exercise shows.
 
 # %%
 lines = []

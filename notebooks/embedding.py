@@ -1,17 +1,8 @@
 # %% [markdown]
 # # From network to MIP
 #
-# Training leaves us with a network $\tilde\varphi$ that imitates the follower's optimal value. We
-# want to hand the solver the *single-level program*
-#
-# $$
-# \begin{aligned}
-# \min_{x,\,y}\quad & f(x, y) \\
-# \text{s.t.}\quad & x \in X,\ \ y \in Y(x),\ \ g(y) \ge \tilde\varphi(x),
-# \end{aligned}
-# $$
-#
-# which is the [high-point relaxation](#def-high-point) with one more constraint. But a solver for
+# Training leaves us with a network $\tilde\varphi$, and we want to add the cut
+# $g(y) \ge \tilde\varphi(x)$ to the [high-point relaxation](#def-high-point). But a solver for
 # mixed-integer programs (MIPs) reads only linear constraints, and $\tilde\varphi$ is full of ReLUs.
 # To *embed* a network is to rewrite it as linear constraints, with extra variables if need be.
 #

@@ -72,7 +72,8 @@ from bilevel_lib.neural import sample
 # It is widely believed, though not proved, that $\Sigma_2^p$ is larger than NP. If so, then **no quick
 # recipe turns every such bilevel program into one integer program of modest size**. So a small network
 # that is found quickly must sometimes be wrong. A linear follower is easier, because
-# [its prices](#sec-kkt) prove a response optimal, which brings the question back into NP.
+# [its prices](#sec-kkt) prove a response optimal. That brings the question back into NP, where it is
+# still hard [@jeroslow1985polynomial].
 
 # %% [markdown] label="sec-exact-methods"
 # ## The exact methods

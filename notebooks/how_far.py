@@ -341,7 +341,8 @@ say(f"""
 # The library's method `exact` is this tree, compiled. It strengthens the bound with the cut
 # $g(y) \ge g(\hat y)$ at each node whose tenders all allow one $\hat y$. The default method, `auto`, runs
 # the search and the proof side by side, and each better tender lets the proof discard more nodes. If
-# time runs out, the least bound among the waiting nodes is still valid.
+# time runs out, the least bound among the waiting nodes is still valid. On problems that are
+# unlike these, both [choose other methods](#command-auto).
 
 # %%
 result = solve(problem, progress=False)

@@ -136,7 +136,8 @@ for i, j in [(0, 1), (0, 2), (1, 2)]:
     print(f"bits {i + 1} and {j + 1}, with the other bit off and on: {faces}")
 
 # %% [markdown]
-# Both signs appear, so the hiker's value function is neither supermodular nor submodular. Keep this
+# Both signs appear, so the hiker's value function is neither supermodular nor submodular. The
+# library's `is_supermodular` makes this test for any table of values.
 
 
 # %% tags=["hide-cell"]
