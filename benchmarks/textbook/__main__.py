@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from bilevel_lib import solve
-from bilevel_lib.engines.interface import Arrays
+from bilevel_lib.engines.arrays import arrays_of
 
 from .. import suites
 from . import interdiction, power, pricing
@@ -54,7 +54,7 @@ def cases(seeds: Iterable[int]) -> Iterator[suites.Case]:
 
 def solve_by_hand(model: mip.Model, time_limit: float) -> tuple[float | None, float, float]:
     """The optimum if HiGHS proves one, and the seconds of the clock and of the processor."""
-    arrays, sign = Arrays.of(model), 1 if model.sense == mip.MINIMIZE else -1
+    arrays, sign = arrays_of(model), 1 if model.sense == mip.MINIMIZE else -1
     start, processor = time.perf_counter(), time.process_time()
     found = milp(
         sign * arrays.cost,

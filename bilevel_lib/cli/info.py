@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import UnsupportedProblemError
+from ..follower.roles import continuous_tender
 from ..follower.structure import Structure
-from ..follower.tender import continuous_tender
+from ..model.display import count_text
+from ..model.printing import plan_lines
 from ..model.problem import Problem
 from ..solver.planning import preview
 from ._shared import add_input, add_json, print_json, print_table, read_input
@@ -49,17 +51,19 @@ def run(arguments: Namespace) -> int:
         )
         return 0
     listed = ", ".join(tender if len(tender) <= 12 else [*tender[:10], "...", tender[-1]])
-    size = _count(len(tender), "variable") + ("" if bits is None else f" in {_count(bits, 'bit')}")
+    size = count_text(len(tender), "variable") + (
+        "" if bits is None else f" in {count_text(bits, 'bit')}"
+    )
     print_table(
         [
             ("name", problem.name),
             ("files", ", ".join(files)),
             *((label, _sentence(level)) for label, level in levels.items()),
-            ("coupling", f"follower variables appear in {_count(coupling, 'leader row')}"),
+            ("coupling", f"follower variables appear in {count_text(coupling, 'leader row')}"),
             ("nonzeros", problem.matrix.nnz),
             ("tender", f"{size}: {listed}" if tender else "empty"),
             ("supported", verdict),
-            *(plan.lines() if plan else ()),
+            *(plan_lines(plan) if plan else ()),
             *(("note", note) for note in source.notes),
         ]
     )
@@ -82,9 +86,5 @@ def _level(problem: Problem, follower: bool) -> dict[str, Any]:
 
 def _sentence(level: dict[str, Any]) -> str:
     kinds = ", ".join(f"{level[k]} {k}" for k in ("binary", "integer", "continuous") if level[k])
-    variables = _count(level["variables"], "variable") + (f" ({kinds})" if kinds else "")
-    return f"{level['sense']}imises; {variables}; {_count(level['rows'], 'row')}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+    variables = count_text(level["variables"], "variable") + (f" ({kinds})" if kinds else "")
+    return f"{level['sense']}imises; {variables}; {count_text(level['rows'], 'row')}"

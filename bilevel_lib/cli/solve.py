@@ -14,6 +14,7 @@ from ..engines.interface import LOG_VARIABLE
 from ..errors import InputError, UnsupportedProblemError
 from ..formats._paths import as_path
 from ..formats.solution import read_solution, write_solution
+from ..model.printing import plan_lines
 from ..model.result import Result
 from ..solver import METHODS, NEURAL, solve
 from ._shared import add_input, add_json, print_json, print_table, read_input, solution_target
@@ -171,7 +172,7 @@ def _describe(result: Result, engine: str | None, seconds: float) -> None:
             ("gap", None if result.gap is None else f"{result.gap:.2%}"),
             ("follower", result.follower_objective),
             ("method", result.method),
-            *result.plan.lines(),
+            *plan_lines(result.plan),
             ("engine", engine),
             ("seconds", f"{seconds:.2f}"),
             ("note", result.note),

@@ -4,12 +4,12 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 import mip
 import numpy as np
-from mip.cbc import SolverCbc, cbc_set_parameter, cbclib
+from mip.cbc import cbc_set_parameter, cbclib
 
 from ..model.numerics import INFINITE, SOLVER_GAP, SOLVER_TOLERANCE
 from ..model.result import Status
@@ -50,32 +50,6 @@ def set_numerics(model: mip.Model, *, scaling: bool, tolerance: float) -> None:
     model.infeas_tol = model.integer_tol = tolerance
 
 
-@contextmanager
-def as_minimisation(model: mip.Model, relax: bool = False) -> Iterator[None]:
-    """Inside, a maximising integer program minimises the negative of its objective.
-
-    CBC starts each solve at the solution of the one before. When it maximises, it gives that start
-    the wrong sign, and calls it optimal if its objective is negative.
-    """
-    solver = model.solver
-    if (
-        relax
-        or model.sense == mip.MINIMIZE
-        or not (isinstance(solver, SolverCbc) and model.num_int)
-    ):
-        yield
-        return
-    objective = model.objective
-    model.objective = mip.minimize(-1 * objective)
-    try:
-        yield
-    finally:
-        model.objective = mip.maximize(objective)
-        for name in ("_SolverCbc__obj_val", "_SolverCbc__obj_bound"):
-            if getattr(solver, name) is not None:
-                setattr(solver, name, 0.0 - getattr(solver, name))
-
-
 def optimize(
     model: mip.Model,
     *,
@@ -104,11 +78,16 @@ def optimize(
         return Status.UNKNOWN
     # A limit stays on the model once set, so each one is set on every call.
     processor_limit = time.process_time() + left
+    minimising: AbstractContextManager[None] = nullcontext()
+    if model.sense != mip.MINIMIZE:
+        from .maximising import as_minimisation
+
+        minimising = as_minimisation(model, relax)
     with (
         _LOCK,
         watched(model, tick) as watch,
         diverted_c_output(to_stderr=wants_log()),
-        as_minimisation(model, relax),
+        minimising,
     ):
         verdict = model.optimize(
             max_seconds=min(left + CLOCK_MARGIN, _NEVER),

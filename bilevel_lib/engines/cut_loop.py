@@ -19,8 +19,8 @@ from mip.cbc import SolverCbc, cbc_set_parameter
 from .._types import Floats
 from ..errors import OutOfTime
 from ..model.numerics import ROW_TOLERANCE, optimality_tolerance
-from .cbc import as_minimisation
-from .stopping import stop_requested
+from .maximising import as_minimisation
+from .stopping import current_watch
 
 #: Nodes of the search for cuts before the first round. Each later round gets twice as many.
 FIRST_NODES = 1000
@@ -191,7 +191,7 @@ class _Solve:
     def _load_best(self) -> OptimizationStatus:
         """After a limit, leave the best tender's solution in the model, with a valid bound."""
         model, status = self.model, OptimizationStatus.NO_SOLUTION_FOUND
-        if self.objective < math.inf and not stop_requested():
+        if self.objective < math.inf and not _stop_requested():
             with self._fixed(self.best):
                 if self.optimize(self.reserve, **self.options) in _HAS_POINT:
                     status = OptimizationStatus.FEASIBLE
@@ -207,7 +207,7 @@ class _Solve:
 
     def _solve(self, relax: bool = False) -> OptimizationStatus:
         left = self.deadline - self.reserve - time.perf_counter()
-        if left <= 0 or stop_requested():
+        if left <= 0 or _stop_requested():
             raise OutOfTime
         status = self.optimize(min(left, _NEVER), relax=relax, **self.options)
         # CBC can take an LP that the clock cut short for infeasible, so a late proof is none.
@@ -245,3 +245,13 @@ class _Solve:
         finally:
             for v, lower, upper in before:
                 v.lb, v.ub = lower, upper
+
+
+def _stop_requested() -> bool:
+    """For Python code that calls CBC many times within one ``optimize``: whether to give up."""
+    watch = current_watch.get()
+    if watch is None:
+        return False
+    stop = watch.should_stop()
+    watch.in_first_lp = True  # The next call to CBC begins with an LP.
+    return stop

@@ -13,7 +13,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from .._types import Floats, Ints
 from ..errors import OutOfTime
@@ -24,8 +23,6 @@ from ..model.rows import Rows
 from .interface import Arrays
 from .program import Program
 
-#: Up to this many entries SciPy takes a dense matrix faster, and presolving does not pay.
-SMALL_MATRIX = 20_000
 #: Up to this many CBC is asked first, since loading HiGHS takes as long as dozens of such solves.
 TINY_MATRIX = 500
 #: A status and, if it is ``optimal``, the point and its multipliers.
@@ -49,43 +46,6 @@ class Optimum(NamedTuple):
     point: Floats | None = None
     face: Arrays | None = None
     searched: tuple[Ints, ...] = ()
-
-
-def dual_simplex(
-    arrays: Arrays, deadline: float, tolerance: float = SOLVER_TOLERANCE, presolve: bool = False
-) -> Answer:
-    """HiGHS's verdict without integrality, unchecked; if ``optimal``, the point and the duals."""
-    from scipy.optimize import linprog  # It is slow to load.
-
-    rows = arrays.rows
-    matrix, equal = rows.matrix, rows.lower == rows.upper
-    high, low = np.isfinite(rows.upper) & ~equal, np.isfinite(rows.lower) & ~equal
-    if math.prod(matrix.shape) <= SMALL_MATRIX:
-        matrix = matrix.toarray()
-    found = linprog(
-        arrays.cost,
-        (sparse if sparse.issparse(matrix) else np).vstack([matrix[high], -matrix[low]]),
-        np.concatenate([rows.upper[high], -rows.lower[low]]),
-        matrix[equal],
-        rows.upper[equal],
-        np.column_stack([arrays.lower, arrays.upper]),
-        method="highs-ds",
-        options={
-            "presolve": presolve,
-            "time_limit": max(deadline - time.perf_counter(), 1e-3),
-            "primal_feasibility_tolerance": tolerance,
-            "dual_feasibility_tolerance": tolerance,
-        },
-    )
-    duals = np.zeros(len(equal))
-    if not found.success:
-        # SciPy gives one code to an infeasible program and to one that HiGHS refuses.
-        refuted = found.status == 2 and "Model error" not in found.message
-        return Status.INFEASIBLE if refuted else Status.UNKNOWN, np.zeros(0), duals
-    of_high, of_low = np.split(found.ineqlin.marginals, [high.sum()])
-    duals[equal], duals[high] = found.eqlin.marginals, of_high
-    duals[low] -= of_low
-    return Status.OPTIMAL, found.x, duals
 
 
 def linear_face(arrays: Arrays, deadline: float = math.inf, last: Models | None = None) -> Optimum:
@@ -163,7 +123,9 @@ def _attempts(arrays: Arrays, deadline: float, last: Models) -> Iterator[Answer]
         found = program.solve_in_floats(deadline=deadline)
         point = np.zeros(0) if found.values is None else found.values
         yield found.status, point, program.duals() if found.status is Status.OPTIMAL else point
-    else:
+    from .highs import SMALL_MATRIX, dual_simplex
+
+    if not 0 < entries <= TINY_MATRIX:
         answer = dual_simplex(arrays, deadline, presolve=entries > SMALL_MATRIX)
         # Presolving can take an unbounded program for an infeasible one.
         if answer[0] is Status.OPTIMAL or entries <= SMALL_MATRIX:

@@ -13,6 +13,7 @@ from .._types import Floats
 from ..errors import InputError, SolverError
 from ..model.numerics import INFINITE, SOLVER_GAP
 from ..model.result import Status
+from .arrays import arrays_of
 from .interface import Arrays, Limits, Solution, wants_log
 from .stopping import Watch, holding_back_ctrl_c
 
@@ -59,7 +60,7 @@ def solve(
     """
     with _started() as (gurobipy, environment), gurobipy.Model(env=environment) as copy:
         try:
-            _fill(gurobipy, copy, Arrays.of(model))
+            _fill(gurobipy, copy, arrays_of(model))
             parameters = _parameters(model, limits)
             if quadratic is not None:
                 copy.update()

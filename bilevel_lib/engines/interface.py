@@ -12,13 +12,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from hashlib import blake2b
 
-import mip
 import numpy as np
-from scipy import sparse
 
 from .._types import Floats, Mask
-from ..model.bounds import activity_range
-from ..model.numerics import INFINITE, ROW_TOLERANCE
+from ..model.numerics import INFINITE
 from ..model.result import Status
 from ..model.rows import Rows
 
@@ -72,23 +69,6 @@ class Arrays:
     upper: Floats
     integer: Mask
 
-    @classmethod
-    def of(cls, model: mip.Model) -> "Arrays":
-        """A copy of a python-mip model that minimises, for an engine other than its own."""
-        expressions = [constraint.expr for constraint in model.constrs]
-        matrix = sparse.lil_array((len(expressions), model.num_cols))
-        for i, expression in enumerate(expressions):
-            matrix[i, [v.idx for v in expression.expr]] = list(expression.expr.values())
-        low = np.array([-math.inf if e.sense == "<" else -e.const for e in expressions])
-        high = np.array([math.inf if e.sense == ">" else -e.const for e in expressions])
-        return cls(
-            np.array([v.obj for v in model.vars]),
-            Rows(sparse.csr_array(matrix), _with_infinities(low), _with_infinities(high)),
-            _with_infinities(np.array([v.lb for v in model.vars])),
-            _with_infinities(np.array([v.ub for v in model.vars])),
-            np.array([v.var_type != mip.CONTINUOUS for v in model.vars]),
-        )
-
     def key(self) -> bytes:
         """The same for two programs if one becomes the other by moving its finite limits."""
         rows, matrix = self.rows, self.rows.matrix
@@ -101,22 +81,6 @@ class Arrays:
         lower, upper = np.where(held, point, [self.lower, self.upper])
         return Arrays(self.cost, self.rows, lower, upper, self.integer)
 
-    def without_fixed(self) -> tuple["Arrays", bool]:
-        """The program in the variables that are not fixed, less the constraints that cannot fail.
-
-        The second value is false if a bound or a constraint cannot hold.
-        """
-        free, rows = self.lower < self.upper, self.rows
-        shift = rows.matrix @ np.where(free, 0.0, self.lower)
-        matrix, lower, upper = rows.matrix[:, free], self.lower[free], self.upper[free]
-        low, high = rows.lower - shift, rows.upper - shift
-        least, most = activity_range(matrix, lower, upper)
-        broken = (least > high + ROW_TOLERANCE) | (most < low - ROW_TOLERANCE) | (low > high)
-        kept = ((least < low) | (most > high)) & ~broken & (np.diff(matrix.indptr) > 0)
-        rest = Rows(matrix[kept], low[kept], high[kept])
-        holds = not (broken.any() or (self.lower > self.upper).any())
-        return Arrays(self.cost[free], rest, lower, upper, self.integer[free]), holds
-
     def constraints(self) -> Iterator[tuple[list[int], list[float], float, float]]:
         """Each constraint that has a limit: its variables, their weights and its two limits."""
         rows, matrix = self.rows, self.rows.matrix
@@ -124,7 +88,3 @@ class Arrays:
             span = slice(matrix.indptr[i], matrix.indptr[i + 1])
             limits = float(rows.lower[i]), float(rows.upper[i])
             yield matrix.indices[span].tolist(), matrix.data[span].tolist(), *limits
-
-
-def _with_infinities(limits: Floats) -> Floats:
-    return np.where(np.abs(limits) < INFINITE, limits, np.copysign(np.inf, limits))

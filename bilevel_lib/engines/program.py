@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import mip
 import numpy as np
@@ -25,7 +26,6 @@ from ..model.result import Status
 from ..model.rows import Rows
 from .cbc import new_model, set_numerics
 from .choice import Engine, load_engine
-from .integers import row_steps, skips_a_row, within_precision
 from .interface import Limits, Solution
 
 #: A search among unbounded integers is given up after this many nodes if it may have no end.
@@ -59,9 +59,15 @@ class Program:
                     row = self.model.add_constr(mip.LinExpr(terms, weights, -limit, sense))
                     self._sides.append((row, i, sense != ">"))
         self._open_ended = integer & (np.isinf(lower) | np.isinf(upper))
-        self._steps = row_steps(rows.matrix, integer, self._open_ended)
         self._delicate = np.abs(rows.matrix.data).max(initial=0.0) > LARGE_COEFFICIENT
-        self._usable = not self._delicate or within_precision(rows.matrix, integer)
+        self._usable = True
+        self._skips_a_row: Callable[[Rows], bool] = lambda _: False
+        if self._delicate or self._open_ended.any():
+            from .integers import row_steps, skips_a_row, within_precision
+
+            steps = row_steps(rows.matrix, integer, self._open_ended)
+            self._skips_a_row = partial(skips_a_row, steps=steps)
+            self._usable = not self._delicate or within_precision(rows.matrix, integer)
         ratios = precision_ratios(rows.matrix, rows.lower, rows.upper)
         self._too_precise = ratios.max(initial=rows.precision.ratio) >= SOLVER_RATIO
         self._size = self.model.num_cols, self.model.num_rows
@@ -202,7 +208,7 @@ class Program:
         rows = self._rows
         broken = (rows.lower > ROW_TOLERANCE) | (rows.upper < -ROW_TOLERANCE)
         crossed = (self._lower > self._upper).any() or (rows.lower > rows.upper).any()
-        return bool(crossed or broken[self._empty].any()) or skips_a_row(rows, self._steps)
+        return bool(crossed or broken[self._empty].any()) or self._skips_a_row(rows)
 
     def _endless(self, best: Solution) -> bool:
         """Whether some integer can grow for ever among the LP's points that could beat ``best``."""

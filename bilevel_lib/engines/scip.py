@@ -14,6 +14,7 @@ import pyscipopt as scip
 from .._types import Floats
 from ..model.numerics import INFINITE, SOLVER_TOLERANCE
 from ..model.result import Status
+from .arrays import arrays_of
 from .c_output import diverted_c_output
 from .interface import Arrays, Limits, Solution, wants_log
 from .stopping import Watch, holding_back_ctrl_c
@@ -36,7 +37,7 @@ atexit.register(lambda: list(map(_free, list(_models))))
 
 def solve(model: mip.Model, limits: Limits) -> Solution:
     """Minimise a copy of ``model``."""
-    copy = ScipProgram(Arrays.of(model), model.infeas_tol)
+    copy = ScipProgram(arrays_of(model), model.infeas_tol)
     if model.cuts == 0:
         copy.model.setSeparating(scip.SCIP_PARAMSETTING.OFF)
     try:

@@ -4,13 +4,14 @@ import numpy as np
 import pyscipopt as scip
 
 from .._types import Floats
+from .arrays import without_fixed
 from .interface import Arrays, Limits
 from .scip import ScipProgram
 
 
 def dive(arrays: Arrays, limits: Limits, gap: float) -> tuple[Floats | None, float]:
     """The best point within the limits or the relative ``gap``, and its nominal seconds."""
-    rest, holds = arrays.without_fixed()
+    rest, holds = without_fixed(arrays)
     free = arrays.lower < arrays.upper
     point = np.where(free, 0.0, arrays.lower)
     if not (holds and free.any()):

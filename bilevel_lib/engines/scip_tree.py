@@ -14,6 +14,7 @@ import pyscipopt as scip
 
 from .._types import Floats, Ints
 from ..model.numerics import INFINITE, ROW_TOLERANCE
+from .arrays import without_fixed
 from .interface import Arrays, Limits
 from .scip import Stoppable, finite, linear, new_scip, ticking
 
@@ -80,7 +81,7 @@ class LazyTree(Stoppable):
             for j in ticking(self._free.tolist(), tick)
         ]
         self._tender = self.variables[: self._is_free[:n].sum()]
-        rest, holds = arrays.without_fixed()
+        rest, holds = without_fixed(arrays)
         for indices, weights, low, high in ticking(rest.constraints(), tick):
             model.addCons(linear([self.variables[j] for j in indices], weights, low, high))
         #: Whether no point is left below the cutoff.

@@ -71,17 +71,7 @@ def holding_back_ctrl_c(watch: Watch) -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-_current: ContextVar[Watch | None] = ContextVar("watch", default=None)
-
-
-def stop_requested() -> bool:
-    """For Python code that calls CBC many times within one ``optimize``: whether to give up."""
-    watch = _current.get()
-    if watch is None:
-        return False
-    stop = watch.should_stop()
-    watch.in_first_lp = True  # The next call to CBC begins with an LP.
-    return stop
+current_watch: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
 
 @cache
@@ -102,7 +92,7 @@ def watched(model: mip.Model, tick: Callable[[], None] | None) -> Iterator[Watch
     on_progress = _ProgressCallback(lambda *_: watch.should_stop())
     set_callback = _callback_setter() if isinstance(model.solver, cbc.SolverCbc) else None
     address = set_callback and int(cbc.ffi.cast("uintptr_t", model.solver._model))
-    outer = _current.set(watch)
+    outer = current_watch.set(watch)
     try:
         if set_callback is not None:
             cbc.cbc_set_parameter(model.solver, "progressInterval", HEARTBEAT)
@@ -111,7 +101,7 @@ def watched(model: mip.Model, tick: Callable[[], None] | None) -> Iterator[Watch
         with holding_back_ctrl_c(watch):
             yield watch
     finally:
-        _current.reset(outer)
+        current_watch.reset(outer)
         if set_callback is not None:
             set_callback(address, None, None)
     if watch.error is not None:

@@ -22,7 +22,7 @@ from ..model.result import Status
 from ..model.rows import Rows
 from ..model.scaling import scaled
 from .reference import ReferenceFollower
-from .tender import defining_rows
+from .roles import defining_rows
 
 #: The search for a small set ends after about this many LPs on a small problem. A solve counts
 #: once more for each ``NONZEROS`` coefficients, and a search of up to ``NODES`` nodes ten times.

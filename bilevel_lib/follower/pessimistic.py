@@ -23,7 +23,7 @@ from ..model.result import Status
 from ..model.rows import Rows
 from .reference import ReferenceFollower
 from .response import Response
-from .tender import defining_rows
+from .roles import defining_rows
 
 
 class PessimisticFollower:

@@ -20,6 +20,7 @@ from .ties import ties_matter
 
 if TYPE_CHECKING:
     from .exact import ExactFollower
+    from .tie_break import TieBreaker
 
 Answer = TypeVar("Answer")
 
@@ -65,7 +66,7 @@ class ReferenceFollower:
     def break_ties(self, x: Bits, phi: float) -> Response:
         """The leader's best ``(w, y)`` among those where y attains ``phi``, which is φ(x)."""
         return self._settle(
-            lambda work: self._exact.respond(x, work), lambda: self._floating.break_ties(x)
+            lambda work: self._exact.respond(x, work), lambda: self._ties.break_ties(x)
         )
 
     def _settle(
@@ -109,6 +110,12 @@ class ReferenceFollower:
     @cached_property
     def _floating(self) -> FloatingFollower:
         return FloatingFollower(self.form, self.deadline)
+
+    @cached_property
+    def _ties(self) -> "TieBreaker":
+        from .tie_break import TieBreaker
+
+        return TieBreaker(self._floating, self.deadline)
 
 
 #: The name under which it was released.

@@ -1,5 +1,6 @@
 """One level at a time: the high-point relaxation, and the follower's response to a tender."""
 
+import copy
 import math
 import threading
 import warnings
@@ -12,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from .._types import Bits
 from ..engines import relaxation_program
@@ -24,7 +26,8 @@ from ..model.problem import Problem
 from ..model.result import Status
 from .pessimistic import PessimisticFollower
 from .reference import ReferenceFollower
-from .tender import bits_form, continuous_tender, relaxed_form, tender_form
+from .roles import continuous_tender, relaxed_form
+from .tender import tender_form
 
 #: Its ``followers`` are those of the problem that this thread last gave to ``respond``.
 _last = threading.local()
@@ -172,6 +175,15 @@ class _Followers:
         return PessimisticFollower(self.form)
 
 
+def _bits_form(problem: Problem) -> Form:
+    """A form that serves only to write the tender of any problem in bits."""
+    plain = copy.copy(problem)
+    plain.leader_quadratic, plain.duals = sparse.csr_array(problem.leader_quadratic.shape), {}
+    if continuous_tender(problem).any():
+        raise UnsupportedProblemError("a continuous tender has no bits, so give its values by name")
+    return tender_form(plain, quadratic_follower=True)
+
+
 def _relax_quadratic(problem: Problem) -> Point:
     from .quadratic import QuadraticFollower
 
@@ -180,7 +192,7 @@ def _relax_quadratic(problem: Problem) -> Point:
         return Point(best.status)
     v, bits = np.array(best.values[: len(problem.names)], dtype=float), None
     with suppress(UnsupportedProblemError):
-        bits = bits_form(problem).encode(v)
+        bits = _bits_form(problem).encode(v)
     objective = problem.leader_value(v) + 0.0
     return Point(Status.OPTIMAL, bits, objective, problem.follower_value(v), problem.named(v))
 
@@ -194,7 +206,7 @@ def _respond_quadratic(
         fixed, bits = problem.fixed(_leaders_values(problem, x)), None
         values = fixed.lower
     else:
-        form, fixed = bits_form(problem), problem
+        form, fixed = _bits_form(problem), problem
         bits = form.bits(x)
         values = form.expansion[:, form.x] @ bits + form.offset
     follower = QuadraticFollower(fixed)

@@ -10,6 +10,8 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
@@ -20,9 +22,11 @@ from ..model.form import Form
 from ..model.numerics import IMPROVEMENT, optimality_tolerance
 from ..model.result import Incumbent, Iteration, Plan, Result, Status
 from . import make_follower
-from .clock import Clock
 from .reference import ReferenceFollower
 from .response import Response
+
+if TYPE_CHECKING:
+    from .clock import Clock
 
 #: A point found at the last moment gets this many more seconds to be checked.
 CHECK_GRACE = 0.5
@@ -42,7 +46,6 @@ class Run:
         self.form = form
         self.started = time.perf_counter()
         self.deadline = math.inf if time_limit is None else self.started + time_limit
-        self.clock = Clock(self.deadline)
         #: The relative gap at which the user is content.
         self.gap = 0.0
         #: What was recognised in the problem, and the tasks that have worked on it.
@@ -52,7 +55,7 @@ class Run:
         self.task: str | None = None
         self.point_by: str | None = None
         self.bound_by: str | None = None
-        #: The work that had been done when the incumbent was found.
+        #: The work that had been done when the incumbent was found. The scheduler notes it.
         self.improved_at = 0.0
         self.best = Response(math.nan)
         self.bound = -math.inf
@@ -73,6 +76,12 @@ class Run:
         self._bar = tqdm(
             bar_format="[{elapsed}] {desc}", delay=2, mininterval=1, miniters=0, **hidden
         )
+
+    @cached_property
+    def clock(self) -> "Clock":
+        from .clock import Clock  # The paper's method counts no work.
+
+        return Clock(self.deadline)
 
     @property
     def objective(self) -> float:
@@ -120,7 +129,7 @@ class Run:
                 self.bound, self._bounds = -math.inf, []
             objective = self.form.sign * response.objective + 0.0
             found = Incumbent(self.seconds, objective, source, "".join(map(str, x)))
-            self.best, self.point_by, self.improved_at = response, self.task, self.clock.now
+            self.best, self.point_by = response, self.task
             self.history.append(found)
         return response
 

@@ -10,7 +10,8 @@ from ..model.display import count_text
 from ..model.form import Form
 from ..model.numerics import SUM_ERROR
 from ..model.problem import Problem
-from .tender import integer_follower, tender_form
+from .roles import integer_follower
+from .tender import tender_form
 
 #: A tender of at most this many bits is always solved to the end, and without a search.
 SMALL_TENDER = 12

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import InputError, UnsupportedProblemError
+from ..follower.roles import continuous_tender, defining_rows
 from ..follower.structure import Structure
-from ..follower.tender import continuous_tender, defining_rows
 from ..model.fractions import ZERO, Exact, ceil, exact, exact_limit, floor
 from ..model.numerics import INFINITE
 from ..model.problem import Problem

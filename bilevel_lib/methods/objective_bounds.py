@@ -14,9 +14,10 @@ from scipy import sparse
 
 from .._types import Floats, Mask
 from ..errors import OutOfTime, UnsupportedProblemError
+from ..follower.roles import continuous_tender, relaxed_form
 from ..follower.run import Run
 from ..follower.structure import Structure
-from ..follower.tender import continuous_tender, relaxed_form, tender_form
+from ..follower.tender import tender_form
 from ..model.bounds import declared_bounds, plain_limits
 from ..model.form import MAX_BITS_PER_VARIABLE
 from ..model.numerics import optimality_tolerance

@@ -5,7 +5,7 @@ the two differ, the tree's point is cut off together with the tenders that are s
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 from functools import partial
 
 import numpy as np
@@ -13,9 +13,10 @@ import numpy as np
 from .._types import Floats, Mask
 from ..errors import UnsupportedProblemError
 from ..follower.pessimistic import PessimisticFollower
+from ..follower.roles import continuous_tender
 from ..follower.run import Run
 from ..follower.structure import Structure
-from ..follower.tender import continuous_tender, tender_form
+from ..follower.tender import tender_form
 from ..follower.ties import is_coupled
 from ..model.cube import cube
 from ..model.problem import Problem
@@ -68,7 +69,7 @@ def _try_all(run: Run) -> None:
     run.raise_bound(math.inf)
 
 
-def proof_steps(run: Run) -> Iterator[float]:
+def proof_steps(run: Run) -> Generator[float, None, None]:
     """Prove a pessimistic run. After each slice, yield its work."""
     from .branch_and_cut.tree import proof_steps  # SCIP is slow to load.
 

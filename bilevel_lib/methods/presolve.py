@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 
 from .._types import Bits, Floats, Ints, Mask
-from ..model.bounds import tightened_bounds
 from ..model.form import Form
+from ..model.propagation import tightened_bounds
 from ..model.rows import Rows
 
 

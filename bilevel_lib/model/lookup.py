@@ -1,11 +1,9 @@
-"""Read a point as the user wrote the model: by variable, by array and by constraint."""
+"""Read a point as the user wrote the model: by variable, by expression and by array."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-
-from .problem import Problem
 
 
 def value_of(key: Any, values: Mapping[str, float]) -> Any:
@@ -29,15 +27,3 @@ def value_of(key: Any, values: Mapping[str, float]) -> Any:
     if hasattr(key, "expr"):
         return key.const + sum(weight * value_of(term, values) for term, weight in key.expr.items())
     raise TypeError(f"expected a variable, a name or an array of them, not {key!r}")
-
-
-def at_point(problem: Problem, values: Mapping[str, float]) -> tuple[float, dict[str, float]]:
-    """The follower's objective, and each written constraint's distance from its nearer limit."""
-    written, count = problem._as_written()
-    own = [values[name] for name in written.names[:count]]
-    point = np.array(own + [own[i] * own[j] for i, j in getattr(problem, "_factors", ())])
-    activity = written.matrix @ point
-    slacks = np.minimum(activity - written.row_lower, written.row_upper - activity)
-    # The point has been checked, so anything below zero is rounding.
-    named = zip(written.row_names, np.maximum(slacks, 0.0).tolist(), strict=True)
-    return written.follower_value(point), dict(named)

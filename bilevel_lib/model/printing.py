@@ -72,7 +72,7 @@ def _level(problem: "Problem", count: int, follower: bool) -> tuple[str, Lines]:
 
 
 def plan_summary(plan: "Plan") -> Summary:
-    return Summary("Plan", [("", plan.lines())])
+    return Summary("Plan", [("", plan_lines(plan))])
 
 
 def result_summary(result: "Result") -> Summary:
@@ -97,3 +97,10 @@ def result_summary(result: "Result") -> Summary:
             )
         )
     return Summary(f"Result: {result.status}", sections)
+
+
+def plan_lines(plan: "Plan") -> list[tuple[str, str]]:
+    """Each thing that there is to say, with its label."""
+    facts = {"structure": "; ".join(plan.recognised), "tasks": ", ".join(plan.tasks)}
+    found = {"point by": plan.point_by, "bound by": plan.bound_by}
+    return [(label, text) for label, text in (facts | found).items() if text]

@@ -89,15 +89,6 @@ class Plan:
     point_by: str | None = None
     bound_by: str | None = None
 
-    def lines(self) -> list[tuple[str, str]]:
-        """Each thing that there is to say, with its label.
-
-        :meta private:
-        """
-        facts = {"structure": "; ".join(self.recognised), "tasks": ", ".join(self.tasks)}
-        found = {"point by": self.point_by, "bound by": self.bound_by}
-        return [(label, text) for label, text in (facts | found).items() if text]
-
     def __str__(self) -> str:
         return _summary(self).text()
 

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from .._types import Floats, Mask
-from .fractions import ZERO, exact
 from .numerics import BIG_M, LARGE_COEFFICIENT, SMALL_COEFFICIENT, SMALLEST_STEP
 from .precision import Precision, extreme_sizes, is_wide, precision_ratios
 from .rows import Rows
@@ -29,25 +28,10 @@ def tighten_big_m(rows: Rows, lower: Floats, upper: Floats, integer: Mask) -> Ro
     others = np.bincount(owner, spans, matrix.shape[0])[owner]
     one_sided = (np.isinf(limits).sum(axis=0) == 1)[owner]
     suspects = is_largest & one_sided & integer[matrix.indices] & (others > 0)
-    for entry in np.flatnonzero(suspects & (sizes > BIG_M * others)).tolist():
-        i, j = owner[entry], matrix.indices[entry]
-        side = int(np.isfinite(limits[1, i]))
-        sign = 1 if side else -1  # Times this, the constraint reads "at most".
-        rest = [k for k in range(matrix.indptr[i], matrix.indptr[i + 1]) if k != entry]
-        weights, columns = sign * matrix.data[rest], matrix.indices[rest]
-        ends = np.where(weights > 0, upper[columns], lower[columns])
-        # The constraint is tightest with the integer at this bound.
-        tightest = upper[j] if sign * matrix.data[entry] > 0 else lower[j]
-        if not np.isfinite([*ends, tightest]).all():
-            continue
-        big = sign * exact(matrix.data[entry])
-        room = sign * exact(limits[side, i]) - big * exact(tightest)
-        most = sum((exact(w) * exact(end) for w, end in zip(weights, ends, strict=True)), ZERO)
-        needed = max(most - room, ZERO)
-        if needed * BIG_M < abs(big):
-            small = needed if big > 0 else -needed
-            matrix.data[entry] = float(sign * small)
-            limits[side, i] = float(sign * (room + small * exact(tightest)))
+    if entries := np.flatnonzero(suspects & (sizes > BIG_M * others)).tolist():
+        from .big_m import shrink
+
+        shrink(matrix, limits, entries, lower, upper)
     matrix.eliminate_zeros()
     return Rows(matrix, limits[0], limits[1])
 

@@ -14,8 +14,6 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..errors import InputError
-
 BETA1, BETA2, EPSILON = 0.9, 0.999, 1e-8
 #: From a batch's predictions and labels to the one number that training lowers.
 Loss = Callable[[Tensor, Tensor], Tensor]
@@ -61,25 +59,14 @@ class Batch:
         if loss is None:
             torch.sub(z[-1], self._labels, out=delta[-1]).mul_(2 / self._rows.shape[0])
         else:
-            delta[-1].copy_(_slope(loss, z[-1][0], self._labels[0]))
+            from .own_loss import loss_slope
+
+            delta[-1].copy_(loss_slope(loss, z[-1][0], self._labels[0]))
         for k in reversed(range(len(between))):
             torch.mm(delta[k + 1], self._z_transposed[k], out=self._gradient.between[k])
             # After the ReLU, the sign of z is the ReLU's slope.
             torch.mm(self._w_transposed[k], delta[k + 1], out=delta[k]).mul_(z[k].sign_())
         torch.mm(self._errors, self._rows, out=self._gradient.direct)
-
-
-def _slope(loss: Loss, predictions: Tensor, labels: Tensor) -> Tensor:
-    """The derivative of a user's loss by each prediction, from autograd."""
-    with torch.inference_mode(False), torch.enable_grad():
-        predictions = predictions.clone().requires_grad_()
-        value = loss(predictions, labels.clone())
-        if not (isinstance(value, Tensor) and value.numel() == 1 and value.requires_grad):
-            raise InputError("a loss returns one torch number, computed from the predictions")
-        slope = torch.autograd.grad(value, predictions)[0]
-    if not slope.isfinite().all():
-        raise InputError("the derivative of the loss is not finite at some prediction")
-    return slope
 
 
 def step_size(rate: float, decay: float, step: int) -> tuple[float, float]:

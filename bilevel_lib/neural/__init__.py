@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 from .._lazy import lazy_names
 from .algorithm import Steps
 from .embeddings import embed_convex
-from .single_level import Proposal, propose
+from .single_level import Proposal
 
 if TYPE_CHECKING:
     from ..learning.surrogate.search import SurrogateResult, surrogate_search
     from .big_m import embed_big_m
     from .cuts import embed_cuts
+    from .proposing import propose
     from .samples import Samples, sample
 
 __all__ = [
@@ -32,6 +33,7 @@ __getattr__ = lazy_names(
     {
         ".big_m": ["embed_big_m"],
         ".cuts": ["embed_cuts"],
+        ".proposing": ["propose"],
         ".samples": ["Samples", "sample"],
         "..learning.surrogate.search": ["SurrogateResult", "surrogate_search"],
     },

@@ -1,6 +1,7 @@
 """The default sampler: one walk for each program, and CBC where walks find nothing."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from ..follower.run import Run
 from ..model.numerics import on_grid
 from .quadratic_program import constraints
 from .sampling_walk import Walk
-from .unsampled import UnsampledTenders
+
+if TYPE_CHECKING:
+    from .unsampled import UnsampledTenders
 
 #: A walk keeps a dense copy of the constraints; larger problems are sampled by CBC alone.
 MAX_DENSE_ENTRIES = 500_000
@@ -24,7 +27,7 @@ class FastSampler:
     def __init__(self, run: Run) -> None:
         self._run, self._rng = run, np.random.default_rng(0)
         self._keys = self._rng.integers(0, 2**63, run.form.n)
-        self._unsampled = UnsampledTenders(run.form, run.deadline)
+        self._unsampled: UnsampledTenders | None = None
         self._returned: dict[int, Bits] = {}
         self._walk: Walk | None = None
         self._f_ub, self._good_detours = math.nan, 0
@@ -32,7 +35,7 @@ class FastSampler:
 
     @property
     def exhausted(self) -> bool:
-        return self._unsampled.exhausted
+        return self._unsampled is not None and self._unsampled.exhausted
 
     def minimise(self, q: Floats, h: Floats, f_ub: float, only_new: bool) -> Bits | None:
         """The lowest tender that the walk meets, or failing that any new one."""
@@ -44,6 +47,9 @@ class FastSampler:
                 self._walk = walk(self._run, self._rows, self._keys)
         self.tries += 1
         if (x := self._by_walking(q, h, only_new)) is None:
+            from .unsampled import UnsampledTenders
+
+            self._unsampled = self._unsampled or UnsampledTenders(form, self._run.deadline)
             sampled = np.reshape([*self._returned.values()], (len(self._returned), form.n))
             if (point := self._unsampled.find(self._rows, 1.0 * sampled, q, h)) is None:
                 return None

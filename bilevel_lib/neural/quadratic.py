@@ -5,8 +5,9 @@ from dataclasses import replace
 import mip
 
 from ..engines import Program, Solution
+from ..engines.arrays import arrays_of
 from ..engines.complementarity import ComplementarityProgram
-from ..engines.interface import Arrays, Limits
+from ..engines.interface import Limits
 from ..engines.quadratic import QuadraticProgram
 from ..engines.quadratic_function import Quadratic, combination
 from ..engines.rational import exact_intervals, exact_rows, exact_terms
@@ -30,7 +31,7 @@ def solve_with_cut(form: Form, relaxation: Program, phi: mip.LinExpr, limits: Li
         {(first + i, first + j): weight for (i, j), weight in loss.products.items()},
         loss.constant,
     )
-    arrays = Arrays.of(model)
+    arrays = arrays_of(model)
     rows = zip(exact_rows(arrays.rows.matrix), arrays.rows.lower, arrays.rows.upper, strict=True)
     program = QuadraticProgram(
         Quadratic(exact_terms(form.cost)),

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -15,7 +14,6 @@ from ..engines import Engine
 from ..errors import InputError
 from ..follower import make_follower
 from ..follower.run import Run
-from ..model.form import Form
 from .fast_sampler import FastSampler
 from .quadratic_program import ProgramSolver, random_quadratic
 
@@ -103,7 +101,9 @@ def _solver(
 ) -> ProgramSolver:
     check_sampler(sampler)
     if callable(sampler):
-        return _Own(sampler, run.form)
+        from .own_sampler import FunctionSampler
+
+        return FunctionSampler(sampler, run.form)
     if sampler == "exact":
         from .exact_sampler import ExactSampler
 
@@ -113,21 +113,6 @@ def _solver(
     if (tabu := compiled("tabu_sampler", "SamplingProgram")) is None:
         raise InputError("the sampler 'tabu' needs numba; install it, or choose fast or exact")
     return tabu(run.form, rng, run.deadline)
-
-
-@dataclass
-class _Own:
-    """A user's function as a solver. Its None proves nothing, so it never counts as exhausted."""
-
-    function: OwnSampler
-    form: Form
-    tries: int = 0
-    exhausted: bool = False
-
-    def minimise(self, q: Floats, h: Floats, f_ub: float, only_new: bool) -> Bits | None:
-        self.tries += 1
-        x = self.function(q, h, None if f_ub == math.inf else self.form.sign * f_ub)
-        return None if x is None else self.form.bits(x)
 
 
 # A release had them here.

@@ -14,9 +14,9 @@ from ..engines.choice import MAX_NODES, check_node_limit
 from ..errors import InputError, OutOfTime, SolverError, UnsupportedProblemError
 from ..follower.run import Run
 from ..follower.tender import may_be_unbounded, tender_form
-from ..model.lookup import at_point
 from ..model.problem import Problem
 from ..model.result import Result
+from ..model.slacks import at_point
 
 if TYPE_CHECKING:
     from ..neural import Steps
@@ -125,16 +125,10 @@ def solve(
         values = read_start(problem, start)
     # The paper's method stands alone, and loads nothing of the table unless it needs a grid.
     if method not in NEURAL or grid is not None:
-        from .._environment import usable_cores
-        from ..methods.task import Request
-        from .planning import Planner, reformulate
+        from .planning import Planner, make_request, reformulate
         from .scheduler import carry_out
 
-        extras = frozenset(["pessimistic"] if pessimistic else [])
-        options = {"grid": grid, "deadline": deadline}
-        # Even on one core a worker pays, since a long solve of the follower cannot hold it up.
-        threads = threads or max(usable_cores(), 2)
-        request = Request(method, int(seed), int(threads), extras, options)
+        request = make_request(method, seed, threads, pessimistic, grid=grid, deadline=deadline)
         structure, done = reformulate(problem, request)
     solved = done[-1].problem if done else problem
     try:

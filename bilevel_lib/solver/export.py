@@ -11,7 +11,7 @@ import numpy as np
 from ..engines import new_model
 from ..engines.interface import Arrays
 from ..errors import InputError, UnsupportedProblemError
-from ..follower.tender import integer_follower
+from ..follower.roles import integer_follower
 from ..formats._model import Model, slices, unused
 from ..formats.single_level import Pairs, distinct, write_single_level
 from ..methods.kkt.conditions import Conditions

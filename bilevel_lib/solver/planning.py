@@ -4,7 +4,9 @@ import math
 import time
 from collections.abc import Iterator
 from itertools import chain
+from typing import Any
 
+from .._environment import usable_cores
 from ..errors import UnsupportedProblemError
 from ..follower.run import Run
 from ..follower.structure import Structure
@@ -13,6 +15,15 @@ from ..model.problem import Problem
 from ..model.result import Plan
 from . import table
 from .table import Entry, Reformulation
+
+
+def make_request(
+    method: str, seed: int, threads: int | None, pessimistic: bool, **options: Any
+) -> Request:
+    # Even on one core a worker pays, since a long solve of the follower cannot hold it up.
+    threads = threads or max(usable_cores(), 2)
+    extras = frozenset(["pessimistic"] if pessimistic else [])
+    return Request(method, int(seed), int(threads), extras, options)
 
 
 def reformulate(problem: Problem, request: Request) -> tuple[Structure, list[Reformulation]]:

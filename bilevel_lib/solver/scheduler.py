@@ -172,7 +172,7 @@ class Scheduler:
 
     def _advance(self, turn: _Turn) -> tuple[float, float]:
         """Do one slice. Gives the task's own estimate of the work, and what it counts as."""
-        run, task = self._run, turn.task
+        run, task, points = self._run, turn.task, len(self._run.history)
         run.begin(task.name)
         self._await(turn)
         counted, done = run.clock.stopwatch(), None
@@ -189,6 +189,8 @@ class Scheduler:
         if self._request.threads == 1:
             self._await(turn)
         task.spent += work
+        if len(run.history) > points:
+            run.improved_at = run.clock.now
         # On the clock, waiting takes no time from the other tasks.
         run.clock.now += counted(estimate)
         return estimate, work

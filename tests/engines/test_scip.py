@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from bilevel_lib.engines.arrays import arrays_of
 from bilevel_lib.engines.interface import Arrays, Limits
 from bilevel_lib.engines.scip import ScipProgram
 from bilevel_lib.engines.scip_series import ScipSeries
@@ -106,7 +107,7 @@ def test_a_series_stops_at_a_point_that_is_good_enough_and_then_forgets_that():
 
 
 def test_ctrl_c_stops_a_nested_solve_that_begins_after_it():
-    outer, program = Watch(None), ScipProgram(Arrays.of(market_split().model))
+    outer, program = Watch(None), ScipProgram(arrays_of(market_split().model))
     with holding_back_ctrl_c(outer):
         signal.raise_signal(signal.SIGINT)
         with pytest.raises(KeyboardInterrupt):
@@ -115,7 +116,7 @@ def test_ctrl_c_stops_a_nested_solve_that_begins_after_it():
 
 
 def test_ctrl_c_during_a_nested_solve_stops_that_one():
-    outer, program = Watch(None), ScipProgram(Arrays.of(market_split().model))
+    outer, program = Watch(None), ScipProgram(arrays_of(market_split().model))
     with holding_back_ctrl_c(outer), pytest.raises(KeyboardInterrupt):
         program.solve(Limits(2000, tick=lambda: signal.raise_signal(signal.SIGINT)))
     assert outer.error is None

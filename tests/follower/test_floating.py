@@ -13,6 +13,7 @@ from bilevel_lib.fast.compiled import CompiledFollower
 from bilevel_lib.follower.exact import ExactFollower
 from bilevel_lib.follower.floating import FloatingFollower
 from bilevel_lib.follower.run import Run
+from bilevel_lib.follower.tie_break import TieBreaker
 from bilevel_lib.methods.branch_and_cut.tree import proof_steps
 from bilevel_lib.model.cube import cube
 from bilevel_lib.model.form import normal_form
@@ -58,7 +59,7 @@ def test_widely_weighted_costs_agree_with_fractions(weight, integer_share, parts
     if parts == 1:
         monkeypatch.setattr(blocks, "MAX_LISTING", 1)
     form = normal_form(weighted(0, weight, integer_share, parts))
-    floating, exact = FloatingFollower(form), ExactFollower(form)
+    floating, exact = TieBreaker(FloatingFollower(form)), ExactFollower(form)
     for x in cube(form.n):
         (response, doubt), truth = floating.break_ties(x), exact.respond(x, 1e7)
         assert doubt is None
@@ -140,6 +141,6 @@ def test_a_large_penalty_on_continuous_variables_beside_integers():
     answers = []
     for penalty in (100, 7e6):
         form = normal_form(from_matrices(d2=-np.r_[costs, np.full(25, penalty)], **blocks))
-        response, doubt = FloatingFollower(form).break_ties(np.array([0, 1, 0, 0]))
+        response, doubt = TieBreaker(FloatingFollower(form)).break_ties(np.array([0, 1, 0, 0]))
         answers.append((response.objective, doubt))
     assert answers == [(pytest.approx(answers[0][0], abs=1e-9), None)] * 2

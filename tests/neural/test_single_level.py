@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from bilevel_lib import InputError, generate
-from bilevel_lib.engines.interface import Arrays
+from bilevel_lib.engines.arrays import arrays_of
 from bilevel_lib.model.form import normal_form
 from bilevel_lib.networks import Layer, Network, train
 from bilevel_lib.neural import propose, sample
@@ -27,7 +27,7 @@ def test_every_engine_reaches_the_same_optimum(fitted, engine):
 
 def test_the_last_digits_of_an_lp_do_not_reach_the_model(fitted, monkeypatch):
     def numbers():
-        arrays = Arrays.of(single_level_program(normal_form(fitted[0]), fitted[1], "big-m").model)
+        arrays = arrays_of(single_level_program(normal_form(fitted[0]), fitted[1], "big-m").model)
         return np.hstack([arrays.upper, arrays.rows.upper, arrays.rows.matrix.data]).tolist()
 
     usual, value = numbers(), mip.Model.objective_value.fget

@@ -11,7 +11,7 @@ import pytest
 from bilevel_lib import generate, respond
 
 #: Every line of each loaded file counts, the model's too, and so do blank lines and comments.
-MAX_LINES = 5200
+MAX_LINES = 4500
 CORE = {"neural", "networks", "follower", "engines", "model", "solver", "errors"}
 SCRIPT = """
 import json, pickle, sys

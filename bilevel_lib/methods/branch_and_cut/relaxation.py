@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ...engines.arrays import without_fixed
 from ...engines.interface import Limits
 from ...engines.scip import ScipProgram
 from ...follower.reference import beyond_cbc
@@ -34,7 +35,7 @@ def relaxation_steps(run: Run) -> Iterator[float]:
     master = Master(problem, problem.leader + problem.follower, problem.cost, tick)
     DirectionCuts.of(master)  # This adds the cuts of single variables.
     arrays, trials = master.arrays(), Trials(run, problem, "relaxation")
-    rest, holds = arrays.without_fixed()
+    rest, holds = without_fixed(arrays)
     if not holds:
         return
     free = arrays.lower < arrays.upper

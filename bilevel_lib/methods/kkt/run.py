@@ -10,8 +10,8 @@ from scipy import sparse
 from ...errors import UnsupportedProblemError
 from ...follower.checking import check
 from ...follower.response import Response
+from ...follower.roles import continuous_tender, integer_follower, relaxed_form
 from ...follower.run import Run
-from ...follower.tender import continuous_tender, integer_follower, relaxed_form
 from ...model.fractions import Exact
 from ...model.numerics import IMPROVEMENT, optimality_tolerance
 from ...model.problem import Problem

@@ -9,7 +9,7 @@ from bilevel_lib import UnsupportedProblemError, check, from_matrices, generate,
 from bilevel_lib.engines.complementarity import ComplementarityProgram
 from bilevel_lib.engines.scip import _Heartbeat
 from bilevel_lib.errors import OutOfTime
-from bilevel_lib.follower.tender import integer_follower
+from bilevel_lib.follower.roles import integer_follower
 from bilevel_lib.methods.kkt import schedule
 from bilevel_lib.methods.kkt.conditions import Conditions
 from bilevel_lib.methods.kkt.floating import reason_to_distrust
