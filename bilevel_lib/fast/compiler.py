@@ -178,5 +178,5 @@ def work() -> None:
     faulthandler.dump_traceback_later(MAX_SECONDS, exit=True)
     module, name, signature, lock = pickle.load(sys.stdin.buffer)
     folder = numba.njit(cache=True)(_used).stats.cache_path
-    with FileLock(lock), FileLock(Path(folder, "compiler.lock")):
+    with FileLock(lock), FileLock(Path(str(folder), "compiler.lock")):
         dispatcher(getattr(import_module(module), name), True).compile(signature)

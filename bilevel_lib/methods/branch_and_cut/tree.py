@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 
@@ -92,7 +92,7 @@ class Search:
             raise SolverError("SCIP could not search the master problem; check the scaling")
 
 
-def proof_steps(run: Run, harmless: Harmless | None = None) -> Iterator[float]:
+def proof_steps(run: Run, harmless: Harmless | None = None) -> Generator[float, None, None]:
     """Prove ``run`` by branch and cut. After each slice, yield its work in nominal seconds.
 
     With ``harmless``, only the run's own checker can judge a tender.
