@@ -131,7 +131,7 @@ class _Solver:
 
         assert isinstance(run, PointRun)
         point = np.where(np.abs(point - np.rint(point)) < WHOLE_VALUE, np.rint(point), point) + 0.0
-        if "dualise and combine" in program.rewrites:
+        if "dualising and combining" in program.rewrites:
             # The program holds no response, so the follower is asked for one.
             names = problem.tender_names()
             values = respond(problem, {k: v for k, v in problem.named(point).items() if k in names})

@@ -44,7 +44,7 @@ def rewrite(problem: Problem) -> SingleLevel:
                 continue
         _require_lp(block, problem, box)
         if not problem.duals and (weight := opposition(program, block)) is not None:
-            program.rewrites.append("dualise and combine")
+            program.rewrites.append("dualising and combining")
             opposed.append((block, weight))
         elif not problem.duals and (billing := find_billing(program, block)) is not None:
             program.rewrites.append("linear bills")

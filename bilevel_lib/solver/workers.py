@@ -5,7 +5,6 @@ runs pass each other every better point and bound. Workers serve only under a ti
 killed when the solve ends, so none can delay it. If none can be started, the solve does without.
 """
 
-import inspect
 import math
 import os
 import pickle
@@ -22,7 +21,6 @@ from .._environment import python_command
 from ..engines.interface import wants_log
 from ..errors import OutOfTime, SolverError
 from ..follower.run import Done, Run
-from ..model.problem import Problem
 
 #: What a worker does: a function of its run, which can be pickled.
 Job = Callable[[Run], None]
@@ -98,8 +96,7 @@ def workers(run: Run, jobs: Sequence[Job]) -> Iterator[list[Callable[[], bool]]]
     """Inside, each job runs in a process of its own. For each one started, gives a test of life."""
     started: list[tuple[subprocess.Popen[bytes], _Link]] = []
     # A user's own subclass of Problem may be unknown to another process.
-    fields = inspect.signature(Problem).parameters
-    form = replace(run.form, problem=Problem(**{k: getattr(run.form.problem, k) for k in fields}))
+    form = replace(run.form, problem=run.form.problem.replaced())
     try:
         with suppress(OSError):
             for job in jobs:

@@ -55,11 +55,11 @@ def compare(kind, seed):
 @pytest.mark.parametrize(
     ("kind", "expected"),
     [
-        (rewritable.network, {"dualise and combine", "strong duality"}),
-        (rewritable.packing, {"dualise and combine", "strong duality", "pairs"}),
+        (rewritable.network, {"dualising and combining", "strong duality"}),
+        (rewritable.packing, {"dualising and combining", "strong duality", "pairs"}),
         (rewritable.lists, {"closest assignment", "strong duality"}),
-        (rewritable.prices, {"linear bills", "dualise and combine"}),
-        (rewritable.by_hand, {"dualise and combine", "strong duality"}),
+        (rewritable.prices, {"linear bills", "dualising and combining"}),
+        (rewritable.by_hand, {"dualising and combining", "strong duality"}),
     ],
 )
 def test_random_problems_and_near_misses(kind, expected):

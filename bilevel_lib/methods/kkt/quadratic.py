@@ -23,6 +23,7 @@ from ...model.fractions import Exact
 from ...model.quadratic import why_no_optimum
 from ...model.result import Status
 from ..task import Request, Task
+from . import listing
 from .conditions import Conditions
 from .floating import awkward_numbers
 from .program import kkt_program
@@ -39,7 +40,16 @@ def accepts(structure: Structure) -> bool:
 
 def tasks(structure: Structure, run: PointRun, request: Request) -> list[Task]:
     name = "value cuts" if structure.integer_follower else "branching on the KKT conditions"
-    return [Task(name, _steps(structure, run), proves=True)]
+    chosen = [Task(name, _steps(structure, run), proves=True)]
+    if request.method != "kkt" and listing.suits(run.problem):
+        chosen.append(Task(listing.NAME, _listing_steps(run), proves=True))
+    return chosen
+
+
+def _listing_steps(run: PointRun) -> Iterator[float]:
+    if awkward_numbers(Conditions(run.problem)) is None:  # Some tenders may need SCIP.
+        follower = QuadraticFollower(run.problem, run.deadline + CHECK_GRACE)
+        yield from listing.listing_steps(run, follower)
 
 
 def _steps(structure: Structure, run: PointRun) -> Iterator[float]:

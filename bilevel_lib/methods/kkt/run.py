@@ -34,7 +34,7 @@ class PointRun(Run):
                 f"follower's variable {problem.names[j]} is integer; use the method auto{grid}"
             )
         super().__init__(relaxed_form(_linear_part(problem)), time_limit, progress)
-        self.problem, self.method = problem, None if len(integers) else "kkt"
+        self.problem, self.method = problem, "kkt" if problem.is_linear else None
         #: What the result says if it has no proof.
         self.note: str | None = None
 
