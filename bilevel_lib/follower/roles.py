@@ -23,9 +23,18 @@ def integer_follower(problem: Problem) -> Mask:
 
 
 def defining_rows(problem: Problem) -> Mask:
-    """The constraints that the user did not write, which define the helpers of products."""
+    """The constraints that the user did not write, which define the helpers of products.
+
+    In a problem that was read from a file or put on a grid, only their names tell.
+    """
     written = len(problem._as_written()[0].row_names)
-    return np.arange(len(problem.row_names)) >= getattr(problem, "_written_rows", written)
+    rows, made = set(problem.row_names), set[str]()
+    for name in problem.names:
+        if "_times_" in name and {f"{name}_c", f"{name}_d"} <= rows:
+            made |= {f"{name}_{side}" for side in "abcd"}
+        elif name.endswith("_bit0"):
+            made.add(f"{name.removesuffix('_bit0')}_in_bits")
+    return np.array([i >= written or n in made for i, n in enumerate(problem.row_names)], bool)
 
 
 def relaxed_form(problem: Problem) -> Form:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import InputError, UnsupportedProblemError
-from ..follower.roles import continuous_tender, defining_rows
+from ..follower.roles import continuous_tender
 from ..follower.structure import Structure
 from ..model.fractions import ZERO, Exact, ceil, exact, exact_limit, floor
 from ..model.numerics import INFINITE
@@ -48,8 +48,6 @@ class Grid:
             for j, step in self._steps.items()
         }
         self.problem = self._restricted()
-        # A pessimistic follower must still know which constraints only define products.
-        vars(self.problem)["_written_rows"] = int((~defining_rows(original)).sum())
 
     def _restricted(self) -> Problem:
         p, matrix = self._original, self._original.matrix.tocsc()

@@ -7,7 +7,15 @@ import numpy as np
 import pytest
 
 from benchmarks.soundness.networks import draw_route
-from bilevel_lib import BilevelModel, InputError, check, from_matrices, solve, write_problem
+from bilevel_lib import (
+    BilevelModel,
+    InputError,
+    check,
+    from_matrices,
+    read_problem,
+    solve,
+    write_problem,
+)
 from bilevel_lib.cli import main
 from bilevel_lib.methods import pessimistic
 
@@ -120,3 +128,13 @@ def test_a_factor_that_the_follower_does_not_see(seed, count, step):
     result = solve(problem, pessimistic=True, grid=step)
     assert (result.status, result.objective) == ("feasible" if step else "optimal", best)
     assert check(problem, result.values, pessimistic=True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("name", ["taxed.mps", "taxed.lp"])
+def test_a_product_is_still_one_after_saving(seed, name, tmp_path):
+    problem, best = taxed(seed, 1)
+    saved = read_problem(write_problem(problem, tmp_path / name)[0])
+    result = solve(saved, pessimistic=True)
+    assert (result.status, result.objective) == ("optimal", best)
+    assert check(saved, result.values, pessimistic=True)
