@@ -9,9 +9,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..follower.relax_and_respond import _leaders_values, respond
-from ..follower.run import Run
-from ..model.fractions import exact
+from ..follower.run import CHECK_GRACE, Run
+from ..model.fractions import LONG_WORK, exact
 from ..model.problem import Problem
+from ..model.result import Status
 
 #: The name under which its point is reported.
 SOURCE = "the given start"
@@ -41,7 +42,18 @@ def offer_start(run: Run, problem: Problem, values: Mapping[str, float]) -> None
     run.begin(SOURCE)
     run.tick(SOURCE)
     fixed, form, tender = problem.fixed(values), run.form, problem.tender
-    if offer_point := getattr(run, "offer_point", None):
+    cause = "at its tender the follower has no optimal response that meets the leader's constraints"
+    offer_point = getattr(run, "offer_point", None)
+    if offer_point and not problem.is_linear:
+        from ..follower.quadratic import QuadraticFollower
+
+        given = {j: exact(fixed.lower[j]) for j in tender.tolist()}
+        best = QuadraticFollower(problem, run.deadline + CHECK_GRACE).respond(given, LONG_WORK)[1]
+        if best.values:
+            offer_point(best.values[: len(problem.names)], best.objective, SOURCE)
+        elif best.status is Status.UNKNOWN:
+            cause = "the follower's response to it takes too long to find exactly"
+    elif offer_point:
         # As a plain problem, it gives the values of its helper variables too.
         found = respond(fixed.replaced(), {problem.names[j]: fixed.lower[j] for j in tender})
         if found.objective is not None:
@@ -55,11 +67,8 @@ def offer_start(run: Run, problem: Problem, values: Mapping[str, float]) -> None
             (form.expansion[:, form.x] @ x + form.offset)[tender], fixed.lower[tender], 0
         ):
             run.offer(x, SOURCE)
+        else:
+            cause = "the constraints or the objective rule out its tender"
     if run.objective == math.inf:
-        warnings.warn(
-            "the start is not used: at its tender the follower has no optimal response that "
-            "meets the leader's constraints",
-            RuntimeWarning,
-            stacklevel=4,
-        )
+        warnings.warn(f"the start is not used: {cause}", RuntimeWarning, stacklevel=4)
     run.task = None

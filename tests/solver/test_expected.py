@@ -9,6 +9,8 @@ import pytest
 
 from bilevel_lib import BilevelModel, InputError, generate, respond, solve, write_problem
 from bilevel_lib.cli import main
+from bilevel_lib.follower.quadratic import QuadraticFollower
+from tests.support import market_models
 from tests.support.integer_problems import sparse_problem
 from tests.support.jobs import only
 
@@ -114,3 +116,18 @@ def test_the_command_takes_them_too(tmp_path, capfd):
     printed = json.loads(capfd.readouterr().out)
     assert printed["plan"]["point_by"] == "the given start"
     assert min(printed["slacks"].values()) >= 0
+
+
+def test_a_quadratic_start_is_solved_under_the_time_limit(monkeypatch):
+    deadlines, begin = [], QuadraticFollower.__init__
+
+    def noting(self, problem, *deadline):
+        deadlines.append(deadline)
+        begin(self, problem, *deadline)
+
+    problem = market_models.dual_as_price().problem()
+    best = solve(problem)
+    monkeypatch.setattr(QuadraticFollower, "__init__", noting)
+    result = solve(problem, start=best.values, time_limit=600)
+    assert (result.history[0].source, result.objective) == ("the given start", best.objective)
+    assert deadlines[0] and deadlines[0][0] < float("inf")
