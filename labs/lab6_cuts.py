@@ -252,7 +252,7 @@ def solve_linear(port):
 @test_case(points=0)
 def past_a_local_optimum(solve_linear):
     found = answer(solve_linear, jetty())
-    assert np.isclose(found, 5), f"x = 1 costs 1 + 2·2 = 5, and x = 0 costs 6; you give {found}"
+    assert np.isclose(found, 5), f"x = 1 costs 1 + 2 * 2 = 5, and x = 0 costs 6; you give {found}"
 
 
 # %% role="marks"

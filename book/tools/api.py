@@ -9,6 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.typing import stringify_annotation
 
+from bilevel_lib import Level
 from bilevel_lib._types import Bits, Floats, Ints, Mask
 
 #: NumPy's aliases would fill several lines each.
@@ -22,8 +23,8 @@ _SHORT["<factory>"] = "..."
 def shorten(*event: Any) -> tuple[str | None, ...]:
     """Handle ``autodoc-process-signature``, which ends with the arguments and the return type."""
     described, texts = event[3], event[-2:]
-    if isinstance(described, EnumType):
-        return "", None  # its arguments would be those of Enum itself
+    if isinstance(described, EnumType) or described is Level:
+        return "", None  # no reader makes one of these, so their arguments would only mislead
     for long, short in _SHORT.items():
         texts = tuple(text and text.replace(long, short) for text in texts)
     return texts
