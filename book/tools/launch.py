@@ -119,7 +119,8 @@ def add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any
     """Handles ``html-page-context``. With no address to open, a button leads to our advice."""
     found = buttons(repository(), page, commit(Path(app.srcdir)))
     if not found and (place := app.env.domaindata["std"]["labels"].get(_LABEL)):
-        url = f"{context['pathto'](f'{place[0]}.html', 1)}#{place[1]}"
+        # On the section's own page, the path is "#".
+        url = f"{context['pathto'](place[0]).rstrip('#')}#{place[1]}"
         found = [_link("code", url, "", "fas fa-code-branch", "Where the code is")]
     context["header_buttons"][:0] = found
 
