@@ -11,7 +11,7 @@
 # record there, so delete that file to start afresh.
 
 # %% tags=["parameters"]
-RERUN = []  # Any of: startup, follower, exact, neural, scaling, reading, soundness.
+RERUN = []  # Any of: startup, follower, exact, textbook, neural, scaling, reading, soundness.
 
 # %% tags=["hide-input"]
 import json
@@ -152,6 +152,44 @@ table(
     label="tab-proof-times",
     caption=f"Time to a proof, with a limit of {exact.attrs['settings']['time_limit']:.0f} s.",
 )
+
+# %% [markdown] label="performance-textbook"
+# ## Against a rewrite by hand
+#
+# `python -m benchmarks.textbook` types models from the literature as a textbook would, in three sizes,
+# and gives them to `solve`, which [rewrites them itself](#sec-own-single-level). In the same run it
+# solves the usual reformulation of each on HiGHS, which also checks the optimum. The target is twice
+# the time by hand, plus a second. The seeds are ones on which the library was never tuned.
+#
+# The reformulations by hand use only big-Ms that are proved valid. On the two grid models, a smaller
+# guess may be faster, but proves nothing.
+
+# %% tags=["hide-input"]
+textbook = load("textbook")
+textbook["met"] = (textbook.status == "optimal") & (
+    textbook.seconds <= 2 * textbook.hand_seconds + 1
+)
+assert not textbook.agrees.eq(False).any()  # wherever both prove an optimum, it is the same
+table(
+    [
+        {
+            "model": name,
+            "variables": span(runs.variables, ",d"),
+            "by hand (s)": span(runs.hand_seconds, ".1f"),
+            "`solve` (s)": span(runs.seconds, ".1f"),
+            "proved": f"{(runs.status == 'optimal').sum()} of {len(runs)}",
+            "within the target": f"{runs.met.sum()} of {len(runs)}",
+        }
+        for name, runs in textbook.groupby("name", sort=False)
+    ],
+    label="tab-textbook",
+    caption="Textbook models, as typed and as rewritten by hand. No time includes building the model.",
+)
+
+# %%
+say(f"""In [Table](#tab-textbook), `solve` meets the target on {textbook.met.sum()} of the {len(textbook)}
+instances. Within {textbook.attrs["settings"]["time_limit"]:g} seconds each, it proves the optimum of
+{(textbook.status == "optimal").sum()}, and the rewrites by hand that of {textbook.reference.notna().sum()}.""")
 
 # %% [markdown]
 # ## The paper's method
