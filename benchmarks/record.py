@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -23,11 +24,22 @@ def external_instances() -> Path | None:
     return Path(folder) if folder else None
 
 
+def commit() -> str | None:
+    """The commit that is being measured, marked if the files differ from it; None outside git."""
+    command = ["git", "describe", "--always", "--dirty"]
+    try:
+        done = subprocess.run(command, cwd=Path(__file__).parent, capture_output=True, text=True)
+    except FileNotFoundError:
+        return None
+    return done.stdout.strip() or None
+
+
 def save(name: str, settings: dict[str, Any], rows: list[dict[str, Any]]) -> None:
     """Write the rows measured so far, with what they were measured on."""
     record = {
         "format_version": FORMAT_VERSION,
         "date": date.today().isoformat(),
+        "commit": commit(),
         "environment": environment(),
         "settings": settings,
         "rows": rows,

@@ -7,7 +7,6 @@ runs on CBC, and the sizes end at 30 bits.
 """
 
 import math
-import subprocess
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -16,7 +15,7 @@ import numpy as np
 from scipy import stats
 
 from bilevel_lib._speedups import installed
-from bilevel_lib.experiments.plan import CHECKOUT, load_instance
+from bilevel_lib.experiments.plan import load_instance
 from bilevel_lib.fast.jit import compiled_only
 from bilevel_lib.follower.run import Run
 from bilevel_lib.model.form import normal_form
@@ -24,7 +23,7 @@ from bilevel_lib.neural.algorithm import RELAXATION_NODES
 from bilevel_lib.neural.quadratic_program import random_quadratic
 from bilevel_lib.neural.sampling import Pool
 
-from .record import external_instances
+from .record import commit, external_instances
 from .suites import Case, measure_all
 
 #: For each number of bits, the programs for each follower, with the first cutoff and with none.
@@ -52,9 +51,7 @@ def measure(case: Case) -> dict[str, Any]:
     f_ub = run.objective if keys["cutoff"] else math.inf
     rng = np.random.default_rng([keys["n"], keys["follower"] == "milp", keys["cutoff"]])
     programs = [random_quadratic(keys["n"], rng) for _ in range(keys["programs"])]
-    described = ["git", "describe", "--always", "--dirty"]
-    commit = subprocess.run(described, cwd=CHECKOUT, capture_output=True, text=True).stdout
-    row: dict[str, Any] = {"commit": commit.strip()}
+    row: dict[str, Any] = {"commit": commit()}
     x, phi = {}, {}
     for name in ("exact", "fast", "tabu"):
         with compiled_only():  # The first pool only loads the compiled code.

@@ -146,7 +146,7 @@ def _box(case: Case) -> Array:
 
 def _on_piece(case: Case, sides: Array, support: list[int]) -> float:
     """The minimum where only these sides have multipliers. Six variables after v are those."""
-    if np.linalg.matrix_rank(sides[support, 2:4].reshape(-1, 2)) < len(support):
+    if support and np.linalg.matrix_rank(sides[support, 2:4]) < len(support):
         return np.inf
 
     def padded(matrix: Array) -> Array:

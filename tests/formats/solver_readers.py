@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import mip
 import numpy as np
 import pyscipopt
-import pytest
 from scipy import sparse
+from scipy.optimize._highspy import _core as core
 
 
 @dataclass
@@ -56,7 +56,6 @@ def cbc(path):
 
 
 def highs(path):
-    core = pytest.importorskip("scipy.optimize._highspy._core", reason="needs SciPy 1.15")
     solver = core._Highs()
     solver.setOptionValue("output_flag", False)
     assert solver.readModel(str(path)) != core.HighsStatus.kError

@@ -91,7 +91,7 @@ class Points:
         holds = (problem.row_lower - 1e-9 <= activity) & (activity <= problem.row_upper + 1e-9)
         kept = holds[:, problem.follower_rows].all(axis=1)
         points, allowed = points[kept], holds[kept].all(axis=1)
-        tender = np.unique(points[:, is_x], axis=0, return_inverse=True)[1]
+        tender = np.unique(points[:, is_x], axis=0, return_inverse=True)[1].ravel()
         value, phi = points @ problem.follower_objective, np.full(len(points), -np.inf)
         np.maximum.at(phi, tender, value)
         best = allowed & (value == phi[tender])
