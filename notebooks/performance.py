@@ -11,7 +11,7 @@
 # record there, so delete that file to start afresh.
 
 # %% tags=["parameters"]
-RERUN = []  # Any of: startup, follower, exact, textbook, neural, scaling, reading, soundness.
+RERUN = []  # Any of: startup, follower, exact, textbook, neural, scaling, large, reading, soundness.
 
 # %% tags=["hide-input"]
 import json
@@ -98,17 +98,17 @@ table(
 )
 
 # %% [markdown]
-# Where the two times are alike, the problem needed no compiler. Where the first run is the slower,
-# the difference is paid once for an installation, and not once for each problem.
+# None of these problems needs the compiler. One that does pays for it once for an installation, and
+# `bilevel compile` pays in advance.
 
 # %% [markdown] label="performance-follower"
 # ## One solve of the follower
 #
 # `python -m benchmarks.follower` asks for $\varphi(x)$ at random feasible tenders of the paper's
-# instances. It asks the library's compiled simplex method, and a CBC model in which only the
-# right-hand side changes. The fastest of three passes counts. Infeasible tenders are left out,
+# instances. It asks the library's compiled simplex method, and the general solver that checks
+# each point. The fastest of three passes counts. Infeasible tenders are left out,
 # because the compiled code dismisses most of them at a glance. A follower that is too large for
-# the compiled code goes to CBC, or to SCIP if it has many integer variables. A badly scaled one is
+# the compiled code goes to HiGHS if it is linear, and otherwise to CBC or SCIP. A badly scaled one is
 # solved in exact fractions.
 
 # %% tags=["hide-input"]
@@ -118,11 +118,11 @@ by_kind = follower.assign(ratio=follower.cbc_seconds / follower.seconds).groupby
 table(
     {
         "compiled (µs)": 1e6 * by_kind.seconds.mean(),
-        "CBC (µs)": 1e6 * by_kind.cbc_seconds.mean(),
+        "general (µs)": 1e6 * by_kind.cbc_seconds.mean(),
         "times faster": by_kind.ratio.agg(span, ",.0f"),
         "largest difference": by_kind.difference.max(),
     },
-    formats={"compiled (µs)": ".1f", "CBC (µs)": ",.0f", "largest difference": ".0e"},
+    formats={"compiled (µs)": ".1f", "general (µs)": ",.0f", "largest difference": ".0e"},
     caption=f"A follower with 20 variables and 20 constraints: means over {len(follower)} instances.",
 )
 
@@ -245,6 +245,25 @@ table(
 # %% [markdown]
 # A large gap need not mean a poor point. The bound lets the leader choose $y$, and the larger the
 # follower, the more that freedom is worth.
+#
+# `python -m benchmarks.large` does the same for large sparse followers, whose options the leader can block.
+
+# %% tags=["hide-input"]
+large = load("large")
+table(
+    {
+        "follower": large.family,
+        "variables": large.m,
+        "one response (s)": large.follower_seconds,
+        "first point (s)": large.first_point_seconds,
+        "over the limit (s)": large.seconds - large.attrs["settings"]["time_limit"],
+        "peak (MB)": large.peak_mb,
+    },
+    formats=dict.fromkeys(["one response (s)", "first point (s)", "over the limit (s)"], ".2f")
+    | {"variables": ",d", "peak (MB)": ".0f"},
+    caption=f"""The default method with a limit of {large.attrs["settings"]["time_limit"]:.0f} s. One response is a call
+    of `respond`, which unlike `solve` has no dynamic program for a knapsack.""",
+)
 
 # %% [markdown] label="performance-cores"
 # ## Cores and memory
@@ -311,6 +330,8 @@ say(f"""
     Of {trial["problems"]:,} problems, {wrong or "none"} had a wrong answer and {refused or "none"} had a refusal. The
     record lists such problems by number. The judge must try every tender, so these problems have at most
     {trial["long_tender"]} bits. The trial is evidence about awkward numbers, and says little about large problems.
+    The record predates the single-level rewrites, and the networks and near misses that the command now draws too.
+    `python -m benchmarks.soundness.quadratic` has judges of its own for quadratic objectives, duals and several followers.
 """)
 
 # %% [markdown] label="sec-field-results"
@@ -495,7 +516,7 @@ say(f"""
 #
 # Run each of these as `python -m benchmarks.NAME`. It writes its record to `reruns/benchmarks`, or to
 # the folder that `BILEVEL_BENCHMARKS` names. The top of its source file says how long it takes.
-# `field` and `large`, like `neural` and `scaling` above, measure memory in a way that needs Linux or macOS.
+# `field` and `large`, like `neural`, `scaling` and `large` above, measure memory in a way that needs Linux or macOS.
 #
 # | `NAME` | What it measures | Chapter |
 # |:--|:--|:--|

@@ -64,7 +64,7 @@ def test_the_steps_for_windows_need_no_activation():
     assert r".venv\Scripts\python" in page and r"Scripts\activate" not in page
 
 
-@pytest.mark.parametrize("name", ["field", "neural", "scaling"])
+@pytest.mark.parametrize("name", ["field", "large", "neural", "scaling"])
 def test_a_benchmark_that_needs_unix_says_so(name):
     code = (
         f"import sys, runpy; sys.modules['resource'] = None; runpy.run_module('benchmarks.{name}')"
