@@ -331,7 +331,8 @@ say(f"""
     record lists such problems by number. The judge must try every tender, so these problems have at most
     {trial["long_tender"]} bits. The trial is evidence about awkward numbers, and says little about large problems.
     The record predates the single-level rewrites, and the networks and near misses that the command now draws too.
-    `python -m benchmarks.soundness.quadratic` has judges of its own for quadratic objectives, duals and several followers.
+    `python -m benchmarks.soundness.quadratic` has judges of its own for quadratic objectives, duals and several followers,
+    and `benchmarks.soundness.free_tender` for a tender that only the objective bounds.
 """)
 
 # %% [markdown] label="sec-field-results"

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.soundness import free_tender
 from bilevel_lib import BilevelModel, InputError, check, solve
 
 
@@ -42,6 +43,11 @@ def test_the_relaxations_tender_need_not_be_feasible(seed, pessimistic):
     result = solve(problem, pessimistic=pessimistic, progress=False)
     assert result.status == "optimal" and check(problem, result.values)
     assert result.objective == pytest.approx(slopes @ (targets - 9) + 2 * 5 * 9)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_judge_agrees(seed):
+    assert free_tender.trial(seed) == ""
 
 
 def test_an_objective_that_bounds_nothing_is_still_refused():
