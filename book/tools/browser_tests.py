@@ -6,12 +6,11 @@ from pathlib import Path
 import pytest
 
 from book.tools.check import check_site
-from book.tools.mathjax import SCRIPT, copy_mathjax
+from book.tools.mathjax import NO_STOPS, SCRIPT, copy_mathjax
 
 STATIC = Path(__file__).parents[1] / "_static"
 MATHJAX = f'<script defer src="{SCRIPT}"></script>'
 OURS = '<link rel="stylesheet" href="book.css"><script src="book.js"></script>'
-NO_STOPS = "<script>MathJax = {options: {menuOptions: {settings: {inTabOrder: false}}}}</script>"
 WIDE = '<div style="width: 900px">wide</div>'
 LONG = rf'<span class="math">\({"x + " * 20} x\)</span>'
 TABLE = f"""<div class="pst-scrollable-table-container" style="overflow-x: auto; {{}}">

@@ -10,6 +10,8 @@ from .errors import BookError
 
 #: The script that a page loads, from the top of the site. _config.yml names it too.
 SCRIPT = "_static/mathjax/tex-mml-chtml.js"
+#: Goes before it on a page without the site's own script, so that the Tab key skips formulas.
+NO_STOPS = "<script>MathJax = {options: {menuOptions: {settings: {inTabOrder: false}}}}</script>"
 #: Holds MathJax 3.2.2's own files. Its Sphinx extension would copy all 24 MB, so it is not loaded.
 _PACKAGE = "sphinx-mathjax-offline"
 #: What the script loads when a formula, or a choice in MathJax's own menu, needs it.

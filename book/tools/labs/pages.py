@@ -10,7 +10,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from ..mathjax import SCRIPT
+from ..mathjax import NO_STOPS, SCRIPT
 from .notebook import chapter_title
 from .source import Lab
 
@@ -48,6 +48,7 @@ def _page(title: str, body: str) -> str:
 @media (prefers-color-scheme: light) {{ {light} }}
 @media (prefers-color-scheme: dark) {{ {dark} }}
 {_STYLE}</style>
+{NO_STOPS}
 <script defer src="../{SCRIPT}"></script>
 </head>
 <body><main>

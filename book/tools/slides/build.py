@@ -9,7 +9,7 @@ from pygments.formatters import HtmlFormatter
 
 from ..editions import publishing
 from ..errors import BookError
-from ..mathjax import SCRIPT
+from ..mathjax import NO_STOPS, SCRIPT
 from .excerpts import Book
 from .render import Renderer
 from .source import read_lectures
@@ -34,7 +34,12 @@ def build_decks(root: Path, site: Path, *, answers: bool = True) -> list[str]:
     templates = Environment(
         loader=FileSystemLoader(_ASSETS), autoescape=True, undefined=StrictUndefined
     )
-    shared = {"mathjax": f"../{SCRIPT}", "answers": answers, "guide": book.address("teaching")}
+    shared = {
+        "mathjax": f"../{SCRIPT}",
+        "no_stops": NO_STOPS,
+        "answers": answers,
+        "guide": book.address("teaching"),
+    }
     pages, entries, faults = {}, [], []
     for lecture, following in zip(lectures, [*lectures[1:], None], strict=True):
         renderer, sections = Renderer(book, lecture, following), []
