@@ -1,11 +1,13 @@
 """Each lab's tests reward right answers, and only those."""
 
+import gc
 from functools import cache
 from pathlib import Path
 
 import matplotlib
 import pytest
 
+from book.tools.labs.own_work import own
 from book.tools.labs.source import find_lab, lab_sources, without_solutions
 from book.tools.labs.worker import mark
 
@@ -182,3 +184,19 @@ def test_answers_to_the_self_checks_alone_get_nothing():
     namespace = {"uniform_sampling": lambda *_: ["000", "001", "010", "100", "101"]}
     assert self_check(lab, lab.questions[0], namespace) == ""
     assert mark(lab.hidden_tests(lab.questions[0]), namespace)[0] == 0
+
+
+def test_the_librarys_garbage_is_not_held_against_a_student():
+    """A finished solve can leave a suspended generator, whose code runs when it is collected."""
+    library = {"__name__": "bilevel_lib.methods.left_over"}
+    exec("def steps(cycle):\n    try:\n        yield\n    finally:\n        pass", library)
+
+    def student():
+        return len([[] for _ in range(100_000)])  # enough to set off the collector
+
+    gc.collect()
+    cycle = []
+    cycle.append(library["steps"](cycle))
+    next(cycle[0])
+    del cycle
+    assert own(student)() == 100_000

@@ -3,6 +3,7 @@
 Each test file holds a copy of this text, so it imports nothing from the repository.
 """
 
+import gc
 import sys
 from collections.abc import Callable
 from types import FrameType
@@ -45,12 +46,16 @@ def own(function: Any, allowed: tuple[str, ...] = ()) -> Callable[..., Any]:
                 borrowed.append(frame.f_code.co_qualname)
                 sys.settrace(None)
 
-        before = sys.gettrace()
+        # Collecting what a test's own solve left behind would run the library's code too.
+        before, collects = sys.gettrace(), gc.isenabled()
+        gc.disable()
         sys.settrace(watch)
         try:
             result = function(*arguments, **options)
         finally:
             sys.settrace(before)
+            if collects:
+                gc.enable()
         assert not borrowed, f"this calls the library's {borrowed[0]}; write that part yourself"
         return result
 
